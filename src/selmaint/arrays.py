@@ -1,0 +1,52 @@
+"""Array routines for rows of unequal length, stored end to end."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from selmaint.values import Floats, Ints
+
+
+def offsets(lengths: Ints) -> Ints:
+    """Where each row starts, followed by where the last one ends."""
+    return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """`range(start, start + length)` for each row, end to end."""
+    ends = offsets(lengths)
+    return np.repeat(starts - ends[:-1], lengths) + np.arange(ends[-1])
+
+
+def owners(lengths: Ints) -> Ints:
+    """The row that each element belongs to."""
+    return np.repeat(np.arange(len(lengths)), lengths)
+
+
+def run_starts(*keys: Ints) -> Ints:
+    """Where each run of equal keys begins."""
+    new = np.zeros(len(keys[0]), dtype=bool)
+    new[:1] = True
+    for key in keys:
+        new[1:] |= key[1:] != key[:-1]
+    return np.flatnonzero(new)
+
+
+def run_lengths(starts: Ints, total: int) -> Ints:
+    return np.append(starts[1:], total) - starts
+
+
+def first_minima(values: Floats, starts: Ints) -> Ints:
+    """The position of the first smallest value in each row. No row may be empty."""
+    least = np.repeat(np.minimum.reduceat(values, starts), run_lengths(starts, len(values)))
+    hits = np.flatnonzero(values == least)
+    return hits[np.searchsorted(hits, starts)]
+
+
+def chunks(lengths: Ints, size: int) -> Iterator[slice]:
+    """Consecutive runs of rows with about `size` elements each, and at least one row."""
+    ends, start = offsets(lengths), 0
+    while start < len(lengths):
+        stop = max(start + 1, int(np.searchsorted(ends, ends[start] + size, side="right")) - 1)
+        yield slice(start, stop)
+        start = stop

@@ -1,0 +1,138 @@
+"""Every error and warning that selmaint raises."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import attrs
+
+_MOST_SHOWN = 1000
+
+
+class SelmaintError(Exception):
+    """The root of every error that selmaint raises."""
+
+
+class SelmaintWarning(UserWarning):
+    """Something was accepted that deserves a look, such as a rescaled transition row."""
+
+
+@attrs.frozen
+class Fault:
+    """One thing that is wrong with the input.
+
+    Attributes:
+        place: Where it is: a field path, or a file, row and column. May be empty.
+        message: What was found there, and what would be right.
+    """
+
+    place: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class InputError(SelmaintError, ValueError):
+    """A value, file or table is wrong.
+
+    Attributes:
+        faults: Everything that was found to be wrong.
+    """
+
+    def __init__(self, faults: str | Iterable[Fault], place: str = "") -> None:
+        self.faults = (Fault(place, faults),) if isinstance(faults, str) else tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:_MOST_SHOWN]]
+        if len(self.faults) > _MOST_SHOWN:
+            lines.append(f"and {len(self.faults) - _MOST_SHOWN:,} more faults")
+        return "\n".join(lines)
+
+
+class StructureError(InputError):
+    """Blocks or a graph do not form a series-parallel system.
+
+    Attributes:
+        components: The ids of the components involved.
+    """
+
+    def __init__(self, faults: str | Iterable[Fault], components: Iterable[str] = ()) -> None:
+        super().__init__(faults)
+        self.components = tuple(components)
+
+
+class DeclinedError(SelmaintError):
+    """An optimizer cannot take this problem. The message says why, and what to use instead."""
+
+
+class PluginError(SelmaintError):
+    """A plug-in failed to load, raised an error or broke its contract. The message names it."""
+
+
+class MissingExtraError(SelmaintError, ImportError):
+    """An optional dependency is not installed. The message says what to install."""
+
+
+class Faults:
+    """Gathers faults, so that one error can report them all."""
+
+    def __init__(self) -> None:
+        self.found: list[Fault] = []
+
+    def __len__(self) -> int:
+        return len(self.found)
+
+    def add(self, place: str, message: str) -> None:
+        self.found.append(Fault(place, message))
+
+    def absorb(self, error: InputError, place: str = "", joint: str = ".") -> None:
+        """Take over the faults of `error`, whose places are relative to `place`."""
+        for fault in error.faults:
+            self.add(joint.join(filter(None, (place, fault.place))), fault.message)
+
+    @contextmanager
+    def under(self, place: str = "", joint: str = ".") -> Iterator[None]:
+        """Absorb an `InputError` that the block raises, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.absorb(error, place, joint)
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise InputError(self.found) from None
+
+
+@contextmanager
+def located(place: str, joint: str = ".") -> Iterator[None]:
+    """Put `place` in front of the faults that the block raises."""
+    faults = Faults()
+    with faults.under(place, joint):
+        yield
+    faults.raise_any()
+
+
+@contextmanager
+def blamed(role: str, plugin: Any) -> Iterator[None]:
+    """Turn a foreign exception from a plug-in's code into an error that names the plug-in."""
+    try:
+        yield
+    except SelmaintError:
+        raise
+    except Exception as error:
+        name = type(plugin).__name__
+        raise PluginError(f"{role} {name} raised {type(error).__name__}: {error}") from error
+
+
+@contextmanager
+def needs_extra(extra: str, purpose: str) -> Iterator[None]:
+    """Turn a failed import into advice on what to install."""
+    try:
+        yield
+    except ImportError as error:
+        raise MissingExtraError(
+            f"{purpose} needs {error.name or 'a package'}, which is not installed; install "
+            f"selmaint[{extra}] (in a checkout: pip install '.[{extra}]')"
+        ) from error

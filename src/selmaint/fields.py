@@ -1,0 +1,72 @@
+"""A plug-in's attrs fields, as the parameters that files and the command line set."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import attrs
+
+from selmaint.errors import Faults, InputError, SelmaintError
+from selmaint.values import freeze, is_number, is_whole
+from selmaint.wording import Known, show
+
+Base = TypeVar("Base")
+
+_PLAIN: dict[str, tuple[str, Callable[[Any], bool]]] = {
+    "int": ("a whole number", is_whole),
+    "float": ("a number", lambda value: is_number(value) and value == value),
+    "bool": ("true or false", lambda value: isinstance(value, bool)),
+    "str": ("text", lambda value: isinstance(value, str)),
+    "None": ("null", lambda value: value is None),
+}
+
+
+def parameters(plugin: type) -> dict[str, "attrs.Attribute[Any]"]:
+    """A plug-in's parameters: its attrs fields, by the names that its constructor takes."""
+    fields = attrs.fields(plugin) if attrs.has(plugin) else ()
+    return {f.alias: f for f in sorted(fields, key=lambda f: f.inherited) if f.init}
+
+
+def build(plugin: type[Base], given: Mapping[str, Any]) -> Base:
+    """Make a plug-in from parameters as a file or a command line gives them.
+
+    Numbers, text and booleans are held to their annotations, because a plug-in that has no
+    validators would otherwise compute with whatever the file says.
+    """
+    fields, faults, values = parameters(plugin), Faults(), {}
+    known = Known("parameter", fields)
+    for name, value in given.items():
+        with faults.under(str(name)):
+            if name not in fields:
+                raise InputError(known.unknown(name))
+            values[name] = _conformed(freeze(value), fields[name])
+    missing = [n for n, f in fields.items() if f.default is attrs.NOTHING and n not in given]
+    for name in missing:
+        faults.add(name, f"is missing; {plugin.__name__} needs a value for it")
+    if not missing and all(name in values for name in given if name in fields):
+        with faults.under():
+            try:
+                made = plugin(**values)
+            except SelmaintError:
+                raise
+            except Exception as error:
+                reason = error.args[0] if error.args else type(error).__name__
+                raise InputError(f"{plugin.__name__} refused {show(values)}: {reason}") from error
+    faults.raise_any()
+    return made
+
+
+def _conformed(value: Any, field: "attrs.Attribute[Any]") -> Any:
+    if field.converter is not None:
+        return value
+    written = field.type if isinstance(field.type, str) else inspect.formatannotation(field.type)
+    kinds = set(written.removeprefix("Optional[").removesuffix("]").split(" | "))
+    if written.startswith("Optional["):
+        kinds.add("None")
+    if not kinds <= _PLAIN.keys():
+        return value
+    for kind, (_, fits) in _PLAIN.items():
+        if kind in kinds and fits(value):
+            return int(value) if kind == "int" else value
+    wanted = " or ".join(noun for kind, (noun, _) in _PLAIN.items() if kind in kinds)
+    raise InputError(f"found {show(value)}, expected {wanted}")

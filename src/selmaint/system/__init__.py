@@ -1,0 +1,1 @@
+"""Component types, components, blocks, and the graph with its series-parallel check."""

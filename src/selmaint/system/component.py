@@ -1,0 +1,123 @@
+"""Components and their types."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from selmaint.errors import Faults, InputError, located
+from selmaint.system.matrices import read_type, size_of
+from selmaint.system.states import Scale
+from selmaint.values import EMPTY, FrozenMap, instance, settle, text
+from selmaint.wording import show
+
+
+@attrs.frozen
+class ComponentType:
+    """How a kind of component wears, and what repairing it takes.
+
+    Each matrix is indexed `[from][to]`, with states from 0 (failed) to K (perfect).
+
+    Attributes:
+        name: Unique within a system.
+        transition: The probability of ending one mission in each state. No state rises, and
+            rows sum to 1. A row within 0.005 of 1 is rescaled.
+        cost: The cost of one repair done alone, or `None` where that repair is not offered.
+        time: The time of one repair done alone, with `None` in the same places as `cost`.
+    """
+
+    name: str
+    transition: Sequence[Sequence[float]] = attrs.field(hash=False, repr=False)
+    cost: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False)
+    time: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        settle(self, name=text)
+        with located(f"type {show(self.name)}", ", "):
+            with located("transition"):
+                scale = Scale(size_of(self.transition))
+            matrices = read_type(self.name, self.transition, self.cost, self.time, scale)
+        for field, matrix in zip(("transition", "cost", "time"), matrices, strict=True):
+            object.__setattr__(self, field, matrix)
+
+
+@attrs.frozen
+class Component:
+    """One asset, as it is at the start of the break.
+
+    States here are always positions from 0 (failed) to K (perfect), whatever the problem calls
+    them.
+
+    Attributes:
+        id: Unique within a system.
+        type: How it wears and what repairing it takes.
+        state: Its state now.
+        at_least: The lowest state in which a plan may leave it: mandatory work.
+        at_most: The highest state to which a plan may repair it. At or below `state`, it is
+            left alone.
+        extra: Text to carry through to the work orders, such as a location.
+    """
+
+    id: str
+    type: ComponentType = attrs.field(hash=False)
+    state: int = attrs.field(hash=False)
+    at_least: int | None = attrs.field(default=None, kw_only=True, hash=False)
+    at_most: int | None = attrs.field(default=None, kw_only=True, hash=False)
+    extra: Mapping[str, str] = attrs.field(default=EMPTY, kw_only=True, hash=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        try:
+            settle(self, id=text, type=_a_type, extra=extra_text)
+            if not self._is_plain():
+                scale = Scale(len(self.type.transition))
+                given = [f for f in ("at_least", "at_most") if getattr(self, f) is not None]
+                settle(self, **dict.fromkeys(("state", *given), scale.find))
+                check_bounds(self.type, self.state, self.at_least, self.at_most, scale)
+        except InputError as error:
+            faults = Faults()
+            faults.absorb(error, f"component {show(self.id)}", ", ")
+            faults.raise_any()
+
+    def _is_plain(self) -> bool:
+        return (
+            self.at_least is None
+            and self.at_most is None
+            and type(self.state) is int
+            and 0 <= self.state < len(self.type.transition)
+        )
+
+
+_a_type = instance(ComponentType, "a ComponentType")
+
+
+def extra_text(extra: Any) -> Mapping[str, str]:
+    if extra is EMPTY:
+        return EMPTY
+    if not isinstance(extra, Mapping):
+        raise InputError(f"found {show(extra)}, expected a mapping from column name to text")
+    for key, value in extra.items():
+        if not isinstance(value, str):
+            raise InputError(f"found {show(value)}, expected text", text(key))
+        text(text(key) + value)
+    return FrozenMap(extra)
+
+
+def check_bounds(
+    kind: ComponentType, state: int, at_least: int | None, at_most: int | None, scale: Scale
+) -> None:
+    """Refuse mandatory work that no repair can do."""
+    if at_least is None or at_least <= state:
+        return
+    high = scale.count - 1 if at_most is None else at_most
+    if high < at_least:
+        raise InputError(
+            f"{scale.show(at_least)} is better than at_most, {scale.show(high)}; change one",
+            "at_least",
+        )
+    if all(kind.cost[state][target] is None for target in range(at_least, high + 1)):
+        raise InputError(
+            f"type {show(kind.name)} offers no repair from {scale.show(state)} that reaches "
+            f"{scale.show(at_least)}{'' if at_most is None else ' within at_most'}; "
+            "offer one, or drop the requirement",
+            "at_least",
+        )

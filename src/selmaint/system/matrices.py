@@ -1,0 +1,161 @@
+"""Checks on from/to matrices. They come in as the user wrote them, and leave worst state first."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from selmaint.errors import Faults, InputError, SelmaintWarning, located
+from selmaint.system.states import Scale, check_state_count
+from selmaint.values import is_list, number
+from selmaint.wording import show
+
+Matrix = tuple[tuple[float, ...], ...]
+RepairMatrix = tuple[tuple[float | None, ...], ...]
+
+ROW_TOLERANCE = 0.005
+ORDER_HINT = "`state_order` must say whether `states` and every matrix run worst or best first"
+
+
+def size_of(matrix: Any) -> int:
+    if not is_list(matrix):
+        raise InputError(f"found {show(matrix)}, expected a matrix: a list with a row per state")
+    check_state_count(len(matrix))
+    return len(matrix)
+
+
+def mirrored(matrix: Any) -> Any:
+    """The matrix with its states in the opposite order."""
+    return tuple(tuple(row[::-1]) for row in matrix[::-1])
+
+
+def entry(value: Any, high: float | None = None) -> float | None:
+    """An amount, or `None` where it is marked as absent."""
+    if value is None or (isinstance(value, str) and value == "-"):
+        return None
+    return number(value) if high is None else number(value, high)
+
+
+def read_square(
+    matrix: Any, place: str, scale: Scale, convert: Callable[[Any], Any], best_first: bool = False
+) -> Any:
+    """A matrix with a row and a column per state, and every entry converted."""
+    with located(place):
+        if size_of(matrix) != scale.count:
+            raise InputError(f"has {len(matrix)} rows, expected {scale.count}: one per state")
+    order = range(scale.count)[:: -1 if best_first else 1]
+    faults, rows = Faults(), []
+    for start, row in zip(order, matrix, strict=True):
+        if not is_list(row) or len(row) != scale.count:
+            found = f"has {len(row)} entries" if is_list(row) else f"found {show(row)}"
+            faults.add(f"{place}, row {scale.show(start)}", f"{found}, expected {scale.count}")
+            continue
+        converted = []
+        for end, value in zip(order, row, strict=True):
+            try:
+                converted.append(convert(value))
+            except InputError as error:
+                faults.absorb(error, cell(place, scale, start, end))
+        rows.append(tuple(converted))
+    faults.raise_any()
+    return mirrored(rows) if best_first else tuple(rows)
+
+
+def cell(place: str, scale: Scale, start: int, end: int) -> str:
+    return f"{place}, row {scale.show(start)}, column {scale.show(end)}"
+
+
+def read_transition(matrix: Any, scale: Scale, best_first: bool, owner: str) -> Matrix:
+    rows: Matrix = read_square(matrix, "transition", scale, number, best_first)
+    if mix_up := _mix_up(rows, best_first):
+        raise InputError(mix_up, "transition")
+    faults, settled = Faults(), []
+    for start, row in enumerate(rows):
+        for end in range(start + 1, scale.count):
+            if row[end]:
+                faults.add(
+                    cell("transition", scale, start, end),
+                    f"found {show(row[end])}, expected 0: wear cannot improve a state",
+                )
+        place = f"transition, row {scale.show(start)}"
+        with faults.under(place):
+            settled.append(rescaled(row, f"{owner}.{place}"))
+    faults.raise_any()
+    return tuple(settled)
+
+
+def rescaled(row: tuple[float, ...], place: str) -> tuple[float, ...]:
+    """A row of probabilities that sums to 1. A row that it has rescaled passes unchanged."""
+    total = math.fsum(row)
+    if not _near(total, 1):
+        raise InputError(f"sums to {total:.12g}, expected 1")
+    if abs(total - 1) > 1e-9:
+        warnings.warn(f"{place}: sums to {total:.12g}; rescaled to 1", SelmaintWarning, 2)
+    return row if abs(total - 1) < 1e-14 else tuple(value / total for value in row)
+
+
+def _near(total: float, target: float) -> bool:
+    return abs(total / target - 1) <= ROW_TOLERANCE + 1e-12
+
+
+def _mix_up(rows: Matrix, best_first: bool) -> str | None:
+    """The one mistake that explains a whole transition matrix, if there is one."""
+    sums = [math.fsum(row) for row in rows]
+    if any(_near(s, 100) for s in sums) and all(_near(s, 100) or _near(s, 1) for s in sums):
+        return "rows sum to 100, expected 1; write probabilities, not percentages (0.85, not 85)"
+    if not all(_near(s, 1) for s in sums):
+        if all(_near(math.fsum(column), 1) for column in zip(*rows, strict=True)):
+            return "columns sum to 1 and rows do not, so it looks transposed; write it [from][to]"
+        return None
+    rises = any(any(row[start + 1 :]) for start, row in enumerate(rows))
+    falls = any(any(row[:start]) for start, row in enumerate(rows))
+    if rises and not falls:
+        if best_first:
+            return f"states only improve, so it seems to run worst first; {ORDER_HINT}"
+        return (
+            "states only improve, so it seems to run best first; put the failed state first, "
+            'or in a file list `states` and set state_order = "best-first"'
+        )
+    return None
+
+
+def read_amounts(matrix: Any, place: str, scale: Scale, best_first: bool) -> RepairMatrix:
+    """A cost or time matrix, with 0 wherever the move is not a repair."""
+    rows: RepairMatrix = read_square(matrix, place, scale, entry, best_first)
+    stray = [(a, b) for a, row in enumerate(rows) for b in range(a + 1) if row[b]]
+    if stray and not any(any(row[a + 1 :]) for a, row in enumerate(rows)):
+        raise InputError(
+            "has amounts only for moves that improve nothing, so it is transposed or in the "
+            f"wrong order; write it [from][to], and {ORDER_HINT}",
+            place,
+        )
+    faults = Faults()
+    for a, b in stray:
+        message = f"found {show(rows[a][b])}, expected 0: this move is not a repair"
+        faults.add(cell(place, scale, a, b), message)
+    faults.raise_any()
+    return tuple((0.0,) * (a + 1) + row[a + 1 :] for a, row in enumerate(rows))
+
+
+def read_type(
+    name: str, transition: Any, cost: Any, time: Any, scale: Scale, best_first: bool = False
+) -> tuple[Matrix, RepairMatrix, RepairMatrix]:
+    """The three matrices of a component type."""
+    faults, amounts = Faults(), {}
+    with faults.under():
+        wear = read_transition(transition, scale, best_first, f"types.{name}")
+    for place, matrix in (("cost", cost), ("time", time)):
+        with faults.under():
+            amounts[place] = read_amounts(matrix, place, scale, best_first)
+    if len(amounts) == 2:
+        for place, other in (("cost", "time"), ("time", "cost")):
+            for a, row in enumerate(amounts[place]):
+                for b, value in enumerate(row):
+                    if value is None and amounts[other][a][b] is not None:
+                        faults.add(
+                            cell(place, scale, a, b),
+                            f"is marked as not offered, but {other} is "
+                            f"{show(amounts[other][a][b])}; give both, or mark both",
+                        )
+    faults.raise_any()
+    return wear, amounts["cost"], amounts["time"]

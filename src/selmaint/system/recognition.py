@@ -1,0 +1,69 @@
+"""Recover the blocks of a user's graph, or say which components prevent it.
+
+Edges and junctions are first merged into buses, which leaves each component as a link between two
+buses. That network is series-parallel exactly when it reduces to a single link.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import Any, NoReturn
+
+import networkx as nx
+
+from selmaint.errors import StructureError, located
+from selmaint.system.blocks import Block, Series, leaves
+from selmaint.system.buses import Wiring
+from selmaint.system.component import Component
+from selmaint.system.graph import Junction
+from selmaint.system.reduction import reduce_links
+from selmaint.system.system import check_component_count, stages
+from selmaint.values import text
+from selmaint.wording import listing, show
+
+
+def recognise(graph: Any) -> tuple[Sequence[Block], dict[str, str]]:
+    """The members of the outermost series, and the subsystem names given to components."""
+    if not isinstance(graph, nx.DiGraph):
+        raise StructureError(f"found {show(graph)}, expected a networkx.DiGraph")
+    nodes = list(graph)
+    if strangers := [node for node in nodes if not isinstance(node, Component | Junction)]:
+        raise StructureError(
+            f"nodes must be Components or Junctions, but the graph has {listing(strangers)}; "
+            "replace them, for instance with networkx.relabel_nodes"
+        )
+    components = {i: node for i, node in enumerate(nodes) if isinstance(node, Component)}
+    if not components:
+        raise StructureError("the graph has no components; a system needs at least one")
+    check_component_count(len(components))
+    position = {node: i for i, node in enumerate(nodes)}
+    wiring = Wiring([[position[after] for after in graph.succ[node]] for node in nodes], components)
+    if len(wiring.order) < len(nodes):
+        cycle = [edge[0] for edge in nx.find_cycle(graph)]
+        _refuse("the graph has a cycle through {}; remove one of its edges", cycle)
+    if not nx.is_weakly_connected(graph):
+        pieces = sorted(nx.weakly_connected_components(graph), key=len, reverse=True)
+        _refuse(
+            "the graph is in disconnected pieces: nothing joins {} to the rest; connect them, "
+            "through a shared Junction if they work in parallel",
+            [node for node in nodes if node not in pieces[0]],
+        )
+    labels = {}
+    for component in components.values():
+        if (label := graph.nodes[component].get("subsystem")) is not None:
+            with located(f"node {show(component.id)}, subsystem"):
+                labels[component.id] = text(label)
+    return _joined(stages(reduce_links(wiring.links(), components)), labels), labels
+
+
+def _joined(blocks: Sequence[Block], labels: dict[str, str]) -> list[Block]:
+    """Neighbours in series that bear the same subsystem name become one subsystem."""
+    joined: list[Block] = []
+    for label, run in groupby(blocks, key=lambda block: labels.get(next(leaves([block])).id)):
+        joined.extend(run if label is None else [Series(*run)])
+    return joined
+
+
+def _refuse(message: str, nodes: Iterable[Component | Junction]) -> NoReturn:
+    nodes = list(nodes)
+    ids = [node.id for node in nodes if isinstance(node, Component)]
+    raise StructureError(message.format(listing(ids or nodes)), ids)

@@ -1,0 +1,162 @@
+"""Strict conversion of plain values, and the frozen containers that hold them."""
+
+import math
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selmaint.errors import Faults, InputError
+from selmaint.wording import show
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+LARGEST = 1e100  # leaves room to add amounts up without overflow
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+
+class FrozenMap(Mapping[Key, Value], Generic[Key, Value]):
+    """A read-only mapping that hashes and pickles, and equals a dict with the same items."""
+
+    __slots__ = ("_items",)
+
+    def __init__(self, items: Mapping[Key, Value] | Iterable[tuple[Key, Value]] = ()) -> None:
+        self._items: dict[Key, Value] = dict(items)
+
+    def __getitem__(self, key: Key) -> Value:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def items(self) -> ItemsView[Key, Value]:
+        return self._items.items()
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._items,)
+
+
+EMPTY: FrozenMap[Any, Any] = FrozenMap()
+
+
+def is_number(value: Any) -> bool:
+    kind = type(value)
+    return kind is float or kind is int or (kind is not bool and isinstance(value, Real | Decimal))
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def is_whole(value: Any) -> bool:
+    return type(value) is int or (is_number(value) and math.isfinite(value) and value == int(value))
+
+
+def number(value: Any, high: float = LARGEST) -> float:
+    """`value` as a float from 0 to `high`. Text, booleans and NaN are refused."""
+    if not is_number(value):
+        remedy = ", without quotes" if isinstance(value, str) else ""
+        raise InputError(f"found {show(value)}, expected a number{remedy}")
+    if value != value or not 0 <= value <= high:
+        wanted = f"a number from 0 to {high:g}"
+        if high == LARGEST and not (value == value and high < value < math.inf):
+            wanted = "a finite number, zero or more"
+        raise InputError(f"found {show(value)}, expected {wanted}")
+    return float(value) + 0.0  # turns -0.0 into 0.0
+
+
+def probability(value: Any) -> float:
+    if is_number(value) and value == value and 1 < value <= 100:
+        raise InputError(
+            f"found {show(value)}, expected a probability from 0 to 1; "
+            f"if this is a percentage, write {float(value) / 100:.12g}"
+        )
+    return number(value, 1)
+
+
+def whole(value: Any, low: int = 0) -> int:
+    if not is_whole(value) or value < low:
+        raise InputError(f"found {show(value)}, expected a whole number, {low} or more")
+    return int(value)
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"found {show(value)}, expected true or false")
+    return value
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"found {show(value)}, expected text that is not blank")
+    if not value.isascii():
+        try:
+            value.encode()
+        except UnicodeEncodeError:
+            raise InputError(f"found {show(value)}, which is not valid Unicode text") from None
+    return str(value)
+
+
+def one_of(*choices: str) -> Callable[[Any], str]:
+    def convert(value: Any) -> str:
+        if not isinstance(value, str) or value not in choices:
+            raise InputError(f"found {show(value)}, expected {' or '.join(map(show, choices))}")
+        return value
+
+    return convert
+
+
+def optional(convert: Callable[[Any], Value]) -> Callable[[Any], Value | None]:
+    return lambda value: None if value is None else convert(value)
+
+
+def instance(kind: type, example: str) -> Callable[[Any], Any]:
+    def convert(value: Any) -> Any:
+        if not isinstance(value, kind):
+            raise InputError(f"found {show(value)}, expected {example}")
+        return value
+
+    return convert
+
+
+def settle(frozen: Any, **converters: Callable[[Any], Any]) -> None:
+    """Convert fields of a frozen value as it is made, reporting all their faults together."""
+    faults = Faults()
+    for name, convert in converters.items():
+        try:
+            object.__setattr__(frozen, name, convert(getattr(frozen, name)))
+        except InputError as error:
+            faults.absorb(error, name)
+    faults.raise_any()
+
+
+def freeze(value: Any) -> Any:
+    """Plain data with tuples for lists and `FrozenMap`s for dicts, so that it hashes."""
+    if isinstance(value, Mapping):
+        return FrozenMap((key, freeze(item)) for key, item in value.items())
+    return tuple(map(freeze, value)) if is_list(value) else value
+
+
+def thaw(value: Any) -> Any:
+    """The reverse of `freeze`."""
+    if isinstance(value, Mapping):
+        return {key: thaw(item) for key, item in value.items()}
+    if is_list(value):
+        return [thaw(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
