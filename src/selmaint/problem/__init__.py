@@ -1,0 +1,1 @@
+"""Problems, plans, results, and the one evaluator that everything trusts."""

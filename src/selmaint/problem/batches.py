@@ -1,0 +1,107 @@
+"""Cost and time: each saving model is asked once per batch that can occur, and then looked up."""
+
+import math
+import warnings
+
+import numpy as np
+
+from selmaint.arrays import offsets, owners, ranges
+from selmaint.errors import InputError, PluginError, SelmaintWarning, blamed
+from selmaint.problem.layout import Layout, Rows
+from selmaint.savings.base import Repair, SavingModel
+from selmaint.system.states import Scale
+from selmaint.values import Floats, Ints, is_number
+from selmaint.wording import show
+
+RESOURCES = ("cost", "time")
+
+
+class Batches:
+    """The net cost and time of every batch.
+
+    A *slot* is a group together with a target, so the components that a plan puts into one slot
+    are a batch. `net[:, table[slot] + m]` holds the cost, time and number of its m repairs.
+    """
+
+    def __init__(self, layout: Layout, scale: Scale, models: tuple[SavingModel, ...]) -> None:
+        self._scale = scale
+        kind, state = layout.type[layout.group_leader], layout.state[layout.group_leader]
+        largest = np.zeros(layout.offered.shape[:2], dtype=np.int64)
+        np.maximum.at(largest, (kind, state), layout.group_size)
+        is_repair = layout.offered & ~np.eye(layout.states, dtype=bool)
+        possible = np.nonzero(is_repair & (largest > 0)[:, :, None])
+        sizes = largest[possible[:2]]
+
+        # Slots that are no repair share the zeros at the start of the table.
+        starts = offsets(np.concatenate(([largest.max()], sizes)) + 1)
+        entry = np.zeros(is_repair.shape, dtype=np.int64)
+        entry[possible] = starts[1:-1]
+        self.net = np.zeros((3, starts[-1]))
+        filled = ranges(starts[1:-1] + 1, sizes)
+        self.net[2, filled] = ranges(np.ones_like(sizes), sizes)
+        repairs = [
+            Repair(layout.types[t].name, a, b) for t, a, b in np.transpose(possible).tolist()
+        ]
+        for row, model in enumerate(models):
+            singles = layout.single[row][possible]
+            self.net[row, filled] = self._nets(RESOURCES[row], model, repairs, singles, sizes)
+
+        slots = layout.states - state
+        first = offsets(slots)
+        group = owners(slots)
+        self.table: Ints = entry[kind[group], state[group], ranges(state, slots)]
+        self.slot: Ints = first[layout.group] - layout.state  # add the target
+        self._first = first[np.minimum.reduceat(layout.group, layout.first[:-1])]
+        self._count = np.diff(self._first, append=first[-1])
+
+    def totals(self, rows: Rows, targets: Ints) -> Floats:
+        """The sum of nets in cost and in time, and the number of repairs, for each row."""
+        first, count = self._first[rows.subsystems], self._count[rows.subsystems]
+        starts = offsets(count)
+        shift = starts[:-1] - first
+        sizes = np.bincount(self.slot[rows.component] + targets + shift[rows.row], None, starts[-1])
+        entries = self.table[np.arange(starts[-1]) - np.repeat(shift, count)] + sizes
+        return np.add.reduceat(self.net.take(entries, axis=1), starts[:-1], axis=1)
+
+    def shares(self, targets: Ints) -> Floats:
+        """Each component's equal share of its batch's net cost and time, for one whole plan."""
+        slots = self.slot + targets
+        sizes = np.bincount(slots)[slots]
+        return self.net[:2, self.table[slots] + sizes] / sizes
+
+    def _nets(
+        self, resource: str, model: SavingModel, repairs: list[Repair], singles: Floats, sizes: Ints
+    ) -> Floats:
+        totals = []
+        with blamed("saving model", model):
+            for repair, single, size in zip(repairs, singles.tolist(), sizes.tolist(), strict=True):
+                totals += [self._total(model, single, m, repair) for m in range(1, size + 1)]
+        counts = ranges(np.ones_like(sizes), sizes)
+        nets = np.array(totals, dtype=float) - counts * model.setup
+        if len(short := np.flatnonzero(nets < -1e-12 * counts * model.setup)):
+            at = short[0]
+            warnings.warn(
+                f"{resource} set-up of {show(model.setup)} per repair is more than "
+                f"{self._batch(counts[at], repairs[owners(sizes)[at]])} takes in all "
+                f"({totals[at]:.6g}), so such batches count as set-up alone; "
+                "lower `setup` if that is not meant",
+                SelmaintWarning,
+                stacklevel=2,
+            )
+        return np.maximum(nets, 0.0)
+
+    def _total(self, model: SavingModel, single: float, count: int, repair: Repair) -> float:
+        try:
+            total = model.batch_total(single, count, repair)
+        except InputError as error:
+            raise InputError(f"a parameter of {type(model).__name__} {error}") from None
+        if not (is_number(total) and math.isfinite(total) and total >= 0):
+            raise PluginError(
+                f"saving model {type(model).__name__} returned {show(total)} for "
+                f"{self._batch(count, repair)}; return a finite number, zero or more"
+            )
+        return total
+
+    def _batch(self, count: int, repair: Repair) -> str:
+        start, end = self._scale.show(repair.from_state), self._scale.show(repair.to_state)
+        return f"a batch of {count} of type {show(repair.type)} from {start} to {end}"

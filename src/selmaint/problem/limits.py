@@ -1,0 +1,82 @@
+"""The limits that a plan must meet."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from selmaint.errors import Faults, InputError
+from selmaint.system.states import Scale, State
+from selmaint.values import EMPTY, Floats, FrozenMap, number, optional, probability, settle
+from selmaint.wording import show
+
+SLACK = 1e-9  # relative: how far rounding may take a plan past a limit, or apart from an equal
+RISK_SLACK = 1e-15  # absolute, on -log(reliability): a float cannot hold a floor more exactly
+
+
+def _floors(floors: Any) -> Mapping[State, float]:
+    if floors is None:
+        return EMPTY
+    if not isinstance(floors, Mapping):
+        raise InputError(f"found {show(floors)}, expected a mapping from level to probability")
+    faults, found = Faults(), {}
+    for level, floor in floors.items():
+        with faults.under(str(level)):
+            found[level] = probability(floor)
+    faults.raise_any()
+    return FrozenMap(found)
+
+
+@attrs.frozen(kw_only=True)
+class Limits:
+    """What a plan may take, and what it must achieve. Any of them may be left out.
+
+    A limit is met within a relative 1e-9 on cost, time and -log(reliability).
+
+    Attributes:
+        cost: The budget.
+        time: The length of the break.
+        reliability: By level, the least reliability that is acceptable: a floor.
+    """
+
+    cost: float | None = None
+    time: float | None = None
+    reliability: Mapping[State, float] = EMPTY
+
+    def __attrs_post_init__(self) -> None:
+        settle(self, cost=optional(number), time=optional(number), reliability=_floors)
+
+
+def labelled_floors(
+    floors: Mapping[Any, float], scale: Scale, *, names_only: bool = False
+) -> dict[State, float]:
+    """Floors under the scale's own labels, worst level first."""
+    faults = Faults()
+    found: dict[int, float] = {}
+    for level, floor in floors.items():
+        with faults.under(f"reliability.{level}"):
+            position = scale.level(level, names_only=names_only)
+            if position in found:
+                raise InputError(f"level {scale.show(position)} is given twice; keep one")
+            found[position] = floor
+    faults.raise_any()
+    return {scale.label(position): found[position] for position in sorted(found)}
+
+
+def caps_of(limits: Limits, scale: Scale) -> Floats:
+    """The most cost, time and -log(reliability) at each level that meet the limits."""
+    caps = np.full(scale.count + 1, np.inf)
+    for row, limit in enumerate((limits.cost, limits.time)):
+        if limit is not None:
+            caps[row] = limit * (1 + SLACK)
+    for level, floor in limits.reliability.items():
+        if floor > 0:
+            caps[1 + scale.level(level)] = -math.log(floor) * (1 + SLACK) + RISK_SLACK
+    return caps
+
+
+def tied_with(least: float) -> float:
+    """The largest amount that counts as equal to `least`."""
+    return least + SLACK * abs(least)

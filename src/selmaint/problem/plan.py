@@ -1,0 +1,75 @@
+"""Plans and their actions."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from selmaint.system.states import State
+from selmaint.values import EMPTY
+
+
+@attrs.frozen
+class Action:
+    """One repair: a line of the work orders.
+
+    Attributes:
+        component: The component's id.
+        type: The name of its type.
+        subsystem: The name of its subsystem.
+        from_state: Its state now; a name, if the problem names its states.
+        to_state: Its state after the repair.
+        cost: An equal share of its batch's cost and of the set-up, so that actions add up.
+        time: The same share of time.
+        extra: The component's `extra` columns.
+    """
+
+    component: str
+    type: str
+    subsystem: str
+    from_state: State
+    to_state: State
+    cost: float
+    time: float
+    extra: Mapping[str, str] = attrs.field(default=EMPTY, repr=False)
+
+
+@attrs.frozen
+class Plan:
+    """What to repair, what that takes and what it achieves. `solve` and `evaluate` make plans.
+
+    Attributes:
+        actions: The repairs, subsystem by subsystem.
+        cost: Total cost.
+        time: Total time, as for one crew.
+        cost_saved: What doing each repair alone would cost, less `cost`. It can be negative.
+        time_saved: The same for time.
+        reliability: By level, the probability of ending the next mission at that level or better.
+        log_reliability: Its natural logarithm, which keeps its digits near 0 and near 1.
+        violations: A sentence for each limit, `at_least` or `at_most` that the plan breaks.
+    """
+
+    actions: tuple[Action, ...] = attrs.field(repr=lambda actions: f"<{len(actions)} actions>")
+    cost: float
+    time: float
+    cost_saved: float = attrs.field(repr=False)
+    time_saved: float = attrs.field(repr=False)
+    reliability: Mapping[State, float]
+    log_reliability: Mapping[State, float] = attrs.field(repr=False)
+    violations: tuple[str, ...]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan has no violations. A plan from `solve` never has any."""
+        return not self.violations
+
+    @property
+    def targets(self) -> dict[str, State]:
+        """A new dict from each repaired component's id to its target, as `evaluate` takes."""
+        return {action.component: action.to_state for action in self.actions}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan in format 1, ready for `json.dump`."""
+        from selmaint.io.encode import encode_plan
+
+        return encode_plan(self)

@@ -1,0 +1,1 @@
+"""What repairs take when they are done together."""
