@@ -1,0 +1,39 @@
+"""Two quick ways to discard options that another matches or beats in every row.
+
+Neither finds all such options, and neither discards one without keeping its better.
+"""
+
+import numpy as np
+
+from selmaint.arrays import first_minima, owners, run_lengths, run_starts
+from selmaint.values import Floats, Ints
+
+
+def sift(values: Floats, owner: Ints, score: Floats, rounds: int) -> Ints:
+    """The options left once the `rounds` lowest-scoring of each owner have knocked out the rest.
+
+    `values` has a column per option, and an owner's options are adjacent.
+    """
+    waiting, kept = np.arange(len(owner)), []
+    for _ in range(rounds):
+        if not len(waiting):
+            break
+        starts = run_starts(owner[waiting])
+        champions = waiting[first_minima(score[waiting], starts)]
+        kept.append(champions)
+        rival = champions[owners(run_lengths(starts, len(waiting)))]
+        waiting = waiting[(values[:, waiting] < values[:, rival]).any(axis=0)]
+    return np.sort(np.concatenate([*kept, waiting]))
+
+
+def staircase(first: Floats, second: Floats, others: Floats) -> Ints:
+    """The options that none with exactly the same `others` beats in `first` and `second`."""
+    order = np.lexsort((second, first, *others))
+    rank = np.unique(second, return_inverse=True)[1][order]
+    if len(others):
+        # Each run starts below all earlier ones, which restarts the running minimum.
+        changes = (others[:, order[1:]] != others[:, order[:-1]]).any(axis=0)
+        rank[1:] -= np.cumsum(changes) * len(order)
+    keep = np.ones(len(order), dtype=bool)
+    keep[1:] = rank[1:] < np.minimum.accumulate(rank)[:-1]
+    return np.sort(order[keep])

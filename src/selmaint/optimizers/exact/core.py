@@ -1,0 +1,61 @@
+"""The few options that can still belong to a better plan."""
+
+import numpy as np
+
+from selmaint.arrays import owners, run_lengths, run_starts
+from selmaint.optimizers.dominance import sift
+from selmaint.optimizers.exact.knapsack import Knapsack
+from selmaint.values import Floats, Ints
+
+
+class Core:
+    """A base plan, and the swaps that replace one of its options with a nearly as cheap one.
+
+    The base takes each kind's cheapest option at `prices`, and no plan is under `bound`. A swap's
+    *reduced cost* is how much dearer it is at those prices, and any plan that makes it is at
+    least that far above `bound`. Swaps are sorted by stage, which is a kind, and then by reduced
+    cost; stages are sorted by their first swap.
+
+    Attributes:
+        base: The goal of the base plan, and then by how much it overruns each row.
+        change: What each swap adds to `base`.
+        outside: No plan that needs a swap from outside the core is under this.
+    """
+
+    def __init__(self, knapsack: Knapsack, prices: Floats, margin: float) -> None:
+        self.prices = prices
+        priced, cheapest = knapsack.cheapest(prices)
+        reduced = priced - priced[cheapest][knapsack.kind]
+        inside = reduced <= margin
+        near = np.flatnonzero(inside)
+        cost, time = knapsack.catalogue.amounts[:2, knapsack.option[near]]
+        near = near[np.lexsort((time, cost, reduced[near], knapsack.kind[near]))]
+        near = near[sift(knapsack.values[:, near], knapsack.kind[near], reduced[near], rounds=40)]
+        firsts = run_starts(knapsack.kind[near])
+        chosen, swaps = near[firsts], np.delete(near, firsts)
+
+        self.base: Floats = knapsack.values[:, chosen] @ knapsack.copies
+        self.base[0] += knapsack.offset
+        self.base[1:] -= 1
+        self.bound = float(prices @ self.base)
+        self.outside = self.bound + float(reduced[~inside].min(initial=np.inf))
+
+        starts = run_starts(knapsack.kind[swaps])
+        lead = reduced[swaps[starts]][owners(run_lengths(starts, len(swaps)))]
+        swaps = swaps[np.argsort(lead, kind="stable")]
+        self._kind = knapsack.kind[swaps]
+        self._option, self._chosen = knapsack.option[swaps], knapsack.option[chosen]
+        self._copies = knapsack.copies
+        self.change: Floats = knapsack.values[:, swaps] - knapsack.values[:, chosen[self._kind]]
+        self.reduced: Floats = reduced[swaps]
+        self.starts = run_starts(self._kind)
+        self.lengths = run_lengths(self.starts, len(swaps))
+        self.copies: Ints = knapsack.copies[self._kind[self.starts]]
+
+    def __len__(self) -> int:
+        return len(self.reduced)
+
+    def options(self, swaps: Ints) -> Ints:
+        """The catalogue's options in the plan that makes these swaps, which may repeat."""
+        left = self._copies - np.bincount(self._kind[swaps], minlength=len(self._copies))
+        return np.append(np.repeat(self._chosen, left), self._option[swaps])

@@ -1,0 +1,112 @@
+"""Solve a core with HiGHS, where a sweep would need too many states."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from selmaint.arrays import owners
+from selmaint.optimizers.exact.clock import tick
+from selmaint.optimizers.exact.core import Core
+from selmaint.optimizers.exact.highs import new_highs
+from selmaint.optimizers.search import Search
+from selmaint.values import Floats, Ints
+
+_LARGEST = 100.0  # HiGHS's tolerances are absolute, so each row is scaled to this coefficient
+
+
+class Mip:
+    """`swaps` are those of the best plan found, and `bound` holds for every plan in the core."""
+
+    def __init__(
+        self, core: Core, cutoff: float, beat: Callable[[float], float], search: Search
+    ) -> None:
+        self.core, self.cutoff, self.beat, self.search = core, cutoff, beat, search
+        self.swaps: Ints | None = None
+        self.bound = core.bound
+        self._interruption: BaseException | None = None
+        size = np.abs(core.change).max(axis=1, initial=0)
+        self._unit = np.where(size > 0, size, 1) / _LARGEST
+        # The goal must resolve the distance to the cutoff, however small beside the swaps.
+        self._unit[0] = np.clip(
+            (cutoff - core.bound) / _LARGEST, 1e-5 * self._unit[0], self._unit[0]
+        )
+
+    def run(self) -> None:
+        core = self.core
+        if (core.base[1:] <= 0).all() and core.base[0] < self.cutoff:
+            self.swaps, self.cutoff = np.empty(0, dtype=np.int64), self.beat(core.base[0])
+        if not len(core):
+            self.bound = self.cutoff
+            return
+        # An answer may overrun a row within HiGHS's tolerance. Its bound still holds, and a plan
+        # that really fits is then sought inside a margin.
+        for margin in (0.0, 1e-8, 1e-6, 1e-4):
+            tick(self.search)
+            counts, bound = self._solve(margin)
+            if not margin:
+                self.bound = max(self.bound, min(bound, self.cutoff))
+            if counts is None:
+                break
+            state = core.base + core.change @ counts
+            if (state[1:] <= 0).all():
+                if state[0] < self.cutoff:
+                    self.swaps = owners(counts)
+                break
+        if self._interruption is not None:
+            raise self._interruption
+
+    def _solve(self, margin: float) -> tuple[Ints | None, float]:
+        core, unit, search = self.core, self._unit, self.search
+        highs = new_highs(
+            mip_rel_gap=0.0,
+            mip_abs_gap=0.5 * (core.bound - self.beat(core.bound)) / unit[0],
+            mip_feasibility_tolerance=1e-9,
+            objective_bound=(self.cutoff - core.base[0]) / unit[0],
+            time_limit=max(search.deadline - time.monotonic(), 1e-3),
+        )
+        self._build(highs, core.change / unit[:, None], -core.base[1:] / unit[1:] - margin)
+        highs.cbMipInterrupt.subscribe(self._pulse)
+        try:
+            highs.run()
+        except KeyboardInterrupt as interruption:
+            self._interruption = interruption
+            return None, -np.inf
+        status, info = highs.getModelStatus().name, highs.getInfo()
+        if status in ("kInfeasible", "kObjectiveBound"):
+            return None, np.inf
+        trusted = status in ("kOptimal", "kTimeLimit", "kInterrupt")
+        bound = core.base[0] + info.mip_dual_bound * unit[0] if trusted else -np.inf
+        solution = highs.getSolution()
+        if not solution.value_valid:
+            return None, bound
+        return np.rint(solution.col_value).astype(np.int64), bound
+
+    def _build(self, highs: Any, change: Floats, room: Floats) -> None:
+        core, count = self.core, len(self.core)
+        index = np.arange(count, dtype=np.int32)
+        highs.addVars(count, np.zeros(count), np.repeat(core.copies, core.lengths).astype(float))
+        highs.changeColsCost(count, index, change[0])
+        highs.changeColsIntegrality(count, index, np.ones(count, dtype=np.uint8))
+        stages = len(core.starts)
+        highs.addRows(
+            stages,
+            np.full(stages, -np.inf),
+            core.copies.astype(float),
+            count,
+            core.starts.astype(np.int32),
+            index,
+            np.ones(count),
+        )
+        for row, most in zip(change[1:], room, strict=True):
+            highs.addRow(-np.inf, most, count, index, row)
+
+    def _pulse(self, event: Any) -> None:
+        """Gives Python a turn, so that Ctrl-C and the progress callback work during a long run."""
+        try:
+            self.search.report(0)
+        except BaseException as interruption:
+            self._interruption = interruption
+        if self._interruption is not None or self.search.expired():
+            event.data_in.user_interrupt = True

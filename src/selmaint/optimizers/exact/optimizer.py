@@ -1,0 +1,115 @@
+"""The optimizer that proves its answer at any size."""
+
+import math
+
+import attrs
+import numpy as np
+
+from selmaint.errors import DeclinedError, PluginError
+from selmaint.objectives.base import weight_vector, weighted
+from selmaint.optimizers.base import OUT_OF_TIME, Optimizer, Outcome
+from selmaint.optimizers.exact.catalogue import Catalogue
+from selmaint.optimizers.exact.clock import OutOfTimeError
+from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.exact.proof import Proof
+from selmaint.optimizers.judge import Judge
+from selmaint.optimizers.search import Search, judge_of
+from selmaint.optimizers.trim import trimmed
+from selmaint.problem.limits import tied_with
+from selmaint.problem.result import GAP, relative_gap
+from selmaint.values import Floats, Ints
+from selmaint.wording import show
+
+_TIES_UP_TO = 100  # components
+_TIE_GAP = 1e-11  # well inside the 1e-9 at which two plans count as equally good
+
+
+@attrs.frozen
+class Exact(Optimizer):
+    """Proves the optimum of a linear objective, under any saving model. Its name is `exact`.
+
+    Among equally good plans it returns the cheapest, and then the quickest. That is guaranteed
+    up to 100 components. It declines an objective without `weights`, and a subsystem with too
+    many options even to search.
+    """
+
+    def optimize(self, search: Search) -> Outcome:
+        return prove(search, Effort())
+
+
+def prove(search: Search, effort: Effort) -> Outcome:
+    judge = judge_of(search)
+    weights = _weights(judge)
+    search.evaluate([search.lowest, search.highest])
+    levels = sorted({row - 1 for row in (*np.flatnonzero(weights), *judge.limited)} - {-1, 0})
+    try:
+        catalogue = Catalogue(search, levels, effort)
+    except OutOfTimeError:
+        best = search.best
+        return Outcome(None if best is None else trimmed(search, best), message=OUT_OF_TIME)
+
+    unit = np.eye(len(weights))[:, catalogue.rows]
+    goal, limits, caps = weights[catalogue.rows], unit[judge.limited], judge.caps
+    small = judge.layout.size <= _TIES_UP_TO
+
+    def minimise(goal: Floats, known: Ints | None) -> Proof:
+        proof = Proof(catalogue, np.vstack((goal, limits)), caps, _TIE_GAP if small else 0.99 * GAP)
+        if known is not None:
+            proof.offer(known)
+        proof.run()
+        return proof
+
+    proof = first = minimise(goal, search.best)
+    if first.bound == math.inf and goal[2:].any():
+        # No plan has a finite loss, so all that meet the limits are equally good.
+        proof = minimise(goal := unit[0], search.best)
+    if proof.plan is None:
+        if proof.bound == math.inf:
+            return Outcome(None, infeasible=True)
+        bound = first.bound if math.isfinite(first.bound) else None
+        return Outcome(search.best, bound=bound, message=_why_open(proof))
+
+    for tie_break in unit[:2] if small and relative_gap(proof.value, proof.bound) <= GAP else ():
+        if (goal * (1 - tie_break)).any() or not goal.any():
+            limits, caps = np.vstack((limits, goal)), np.append(caps, tied_with(proof.value))
+            proof = minimise(goal := tie_break, proof.plan)
+    assert proof.plan is not None  # each stage starts from the plan of the one before
+    plan = trimmed(search, proof.plan)
+    loss = _checked_loss(judge, weights, plan)
+    proven = relative_gap(loss, first.bound) <= GAP
+    return Outcome(plan, bound=min(first.bound, loss), message="" if proven else _why_open(first))
+
+
+def _weights(judge: Judge) -> Floats:
+    weights = weight_vector(judge.objective, judge.scale)
+    if weights is None:
+        raise DeclinedError(
+            f"objective {type(judge.objective).__name__} is not linear in cost, time and "
+            '-log(reliability); use "auto", "exhaustive", "annealing" or "genetic"'
+        )
+    for plan in (judge.layout.lowest, judge.layout.highest):
+        _checked_loss(judge, weights, plan)
+    return weights
+
+
+def _checked_loss(judge: Judge, weights: Floats, plan: Ints) -> float:
+    """A plan's loss. A proof from the weights is worth nothing if they do not give the loss."""
+    amounts = judge.evaluator.amounts(plan[None])
+    loss, declared = float(judge.loss(amounts)[0]), float(weighted(weights, amounts)[0])
+    if not math.isclose(loss, declared, rel_tol=1e-8):
+        raise PluginError(
+            f"objective {type(judge.objective).__name__} gives a plan a loss of {show(loss)}, "
+            f"but its weights give {show(declared)}; make them agree, or drop `weights`"
+        )
+    return loss
+
+
+def _why_open(proof: Proof) -> str:
+    if proof.search.expired():
+        return OUT_OF_TIME
+    if proof.too_wide is None:
+        return "Not proven optimal, because a better plan lies within rounding error of a limit."
+    subsystem = proof.search.problem.system.subsystems[
+        proof.catalogue.kinds.example[proof.too_wide]
+    ]
+    return f"Not proven optimal, because subsystem {show(subsystem.name)} has too many options."

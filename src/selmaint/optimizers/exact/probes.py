@@ -1,0 +1,66 @@
+"""Bounds on what the remaining stages of a core can do for a partial plan.
+
+Any prices give a bound, and the best ones differ with the way a partial plan leans: one that
+overruns the budget is best judged with money priced higher. So a fixed set of *probes* is spread
+around the core's prices, and each partial plan gets the highest of their bounds.
+"""
+
+import numpy as np
+
+from selmaint.optimizers.exact.core import Core
+from selmaint.values import Floats
+
+_SAMPLE = 40
+_BLOCK = 1 << 14
+
+
+class Probes:
+    def __init__(self, core: Core) -> None:
+        self._prices = _spread(core)
+        gains = np.hstack(
+            [
+                np.minimum.reduceat(some @ core.change, core.starts, axis=1).T
+                for some in np.array_split(self._prices, 1 + len(core) // 2000)
+            ]
+        )
+        total = np.cumsum((np.minimum(gains, 0) * core.copies[:, None])[::-1], axis=0)[::-1]
+        single = np.minimum.accumulate(gains[::-1], axis=0)[::-1]
+        # Plans with no further swap have been looked at already, so at least one swap is due.
+        self._rest = np.where(total < 0, total, single)
+        relief = np.minimum(np.minimum.reduceat(core.change[1:], core.starts, axis=1), 0)
+        self._relief = np.cumsum((relief * core.copies)[:, ::-1], axis=1)[:, ::-1]
+
+    def bounds(self, states: Floats, stage: int) -> Floats:
+        """For each state, a bound on the plans that add swaps from `stage` onwards."""
+        if stage == len(self._rest):
+            return np.full(states.shape[1], np.inf)
+        prices, rest = self._prices, self._rest[stage]
+        if states.shape[1] > 2 * _SAMPLE:
+            sample = states[:, :: states.shape[1] // _SAMPLE].T @ prices.T + rest
+            telling = np.unique(np.append(sample.argmax(axis=1), 0))
+            prices, rest = prices[telling], rest[telling]
+        bounds = np.empty(states.shape[1])
+        for start in range(0, len(bounds), _BLOCK):
+            some = prices @ states[:, start : start + _BLOCK]
+            some += rest[:, None]
+            some.max(axis=0, out=bounds[start : start + _BLOCK])
+        bounds[(states[1:] > 1e-12 - self._relief[:, stage, None]).any(axis=0)] = np.inf
+        return bounds
+
+
+def _spread(core: Core) -> Floats:
+    """The core's prices, and then steps of many lengths from them in many directions."""
+    centre, rows = core.prices[1:], len(core.prices) - 1
+    directions = np.vstack((np.eye(rows), -np.eye(rows)))
+    if rows > 1:
+        # A fixed pattern, not a random search: the seed keeps the proof repeatable.
+        slanted = np.random.default_rng(0).normal(size=(min(12 * rows, 48), rows))
+        directions = np.vstack((directions, slanted / np.abs(slanted).max(axis=1, keepdims=True)))
+    # A step of length 1 changes a typical swap's price by about what that swap is worth.
+    size = np.abs(core.change).mean(axis=1)
+    unit = (core.prices @ size) / np.where(size[1:] > 0, size[1:], np.inf)
+    steps = (2.0 ** np.arange(-13, 3.0, 1 if rows < 3 else 1.5))[:, None, None] * directions * unit
+    prices = np.vstack(
+        (centre, np.maximum(centre + steps.reshape(len(steps) * len(directions), rows), 0))
+    )
+    return np.column_stack((np.ones(len(prices)), prices))

@@ -1,0 +1,143 @@
+"""Minimise a weighted sum of amounts, widening the core until the bound meets the best plan."""
+
+import numpy as np
+
+from selmaint.objectives.base import weighted
+from selmaint.optimizers.exact.catalogue import Catalogue
+from selmaint.optimizers.exact.clock import OutOfTimeError, tick
+from selmaint.optimizers.exact.core import Core
+from selmaint.optimizers.exact.knapsack import Knapsack, NoPlanError, TooWideError
+from selmaint.optimizers.exact.mip import Mip
+from selmaint.optimizers.exact.prices import Pricer
+from selmaint.optimizers.exact.sweep import Sweep
+from selmaint.values import Floats, Ints
+
+_GROWTH = 3.0
+_LARGE_CORE = 3000  # beyond this, try harder on the core at hand before widening it
+
+
+class Proof:
+    """After `run`, `plan` has `value`, and no plan with a finite value is under `bound`.
+
+    Attributes:
+        too_wide: The kind whose options could not be searched far enough, if one is the reason
+            that the proof is open.
+    """
+
+    def __init__(self, catalogue: Catalogue, matrix: Floats, caps: Floats, gap: float) -> None:
+        """`matrix` has the weights of the goal on the amounts, and then those of each limit."""
+        self.catalogue, self.search = catalogue, catalogue.search
+        self.matrix, self.caps, self.gap = matrix, caps, gap
+        self.plan: Ints | None = None
+        self.value, self.bound = np.inf, 0.0
+        self.too_wide: int | None = None
+        self._ceiling = np.inf
+
+    def offer(self, plan: Ints) -> None:
+        """Keep a plan if the evaluator finds it feasible and better."""
+        catalogue = self.catalogue
+        amounts = catalogue.evaluator.amounts(plan[None])[catalogue.rows]
+        value, *used = (float(weighted(weights, amounts)[0]) for weights in self.matrix)
+        if value < self.value and (used <= self.caps).all():
+            self.plan, self.value = plan, value
+            self.search.evaluate(plan)
+
+    def run(self) -> None:
+        self.offer(self.search.lowest)
+        try:
+            if self.bound < self._cutoff:
+                self._close(Knapsack(self.catalogue, self.matrix, self.caps))
+        except NoPlanError:
+            self.bound = np.inf
+        except TooWideError as error:
+            self.too_wide = error.args[0]
+        except OutOfTimeError:
+            pass
+        if self.plan is None and self.bound >= self._ceiling:
+            self.bound = np.inf
+        self.bound = min(self.bound, self.value)
+
+    def _beat(self, value: float) -> float:
+        """What a plan must be under, to count as better than one of this value."""
+        return value * (1 - self.gap)
+
+    @property
+    def _cutoff(self) -> float:
+        return min(self._beat(self.value), self._ceiling)
+
+    def _close(self, knapsack: Knapsack) -> None:
+        self._ceiling = (knapsack.offset + knapsack.ceiling) * (1 + 1e-6) or 1.0
+        self.bound = knapsack.offset
+        pricer = Pricer(knapsack)
+        try:
+            pricer.run()
+        finally:
+            if pricer.fitting is not None:
+                self.offer(self.catalogue.plan(pricer.fitting))
+        prices, beams = pricer.prices, self.catalogue.effort.beams
+        margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
+        while self.bound < self._cutoff:
+            tick(self.search)
+            if margin > searched and self.too_wide is None:
+                known, searched = knapsack.complete(prices, margin), margin
+            core = Core(knapsack, prices, margin)
+            outside = min(core.outside, core.bound + self._unknown(knapsack, prices, known, margin))
+            self.bound = max(self.bound, min(core.bound, outside))
+            if self.bound >= self._cutoff:
+                return
+            inside = self._solve(core, beams[attempt] if attempt < len(beams) else None)
+            self.bound = max(self.bound, min(inside, outside))
+            self.search.report(0.4 + 0.5 * attempt / (len(beams) + 1))
+
+            needed = (self._cutoff - core.bound) * (1 + 1e-9) + 1e-14 * self._cutoff
+            can_widen = outside < self._cutoff and margin < needed
+            if self.too_wide is not None:
+                can_widen = can_widen and len(core) < _LARGE_CORE
+            solved = inside >= min(outside, self._cutoff) or attempt == len(beams)
+            if can_widen and (solved or (attempt == 0 and len(core) < _LARGE_CORE)):
+                margin = max(margin * _GROWTH, outside - core.bound)
+            elif solved:
+                return
+            else:
+                attempt += 1
+            margin = min(margin, needed)
+
+    def _first_margin(self, knapsack: Knapsack, prices: Floats) -> float:
+        priced, cheapest = knapsack.cheapest(prices)
+        reduced = priced - priced[cheapest][knapsack.kind]
+        reduced = reduced[reduced > 0]
+        count = self.catalogue.effort.first_core
+        margin = np.partition(reduced, count)[count] if len(reduced) > count else self._cutoff
+        if self.catalogue.wide:
+            worth = knapsack.offset + priced[cheapest] @ knapsack.copies
+            margin = min(margin, 1e-3 * worth / knapsack.copies.sum() or self._cutoff * 1e-9)
+        return float(margin)
+
+    def _unknown(
+        self, knapsack: Knapsack, prices: Floats, known: dict[int, float], margin: float
+    ) -> float:
+        """How far above the core's bound any plan is that uses an option not yet found."""
+        if not known:
+            return np.inf
+        kinds = np.array(list(known))
+        least = np.minimum.reduceat(prices @ knapsack.values, knapsack.starts)[kinds]
+        above = np.array(list(known.values())) - least
+        if (above < 0.999 * margin - 1e-13 * np.abs(least)).any():
+            self.too_wide = int(kinds[above.argmin()])
+        if (above < 0).any():
+            return float(np.minimum(above, 0) @ knapsack.copies[kinds])
+        return float(above.min())
+
+    def _solve(self, core: Core, beam: int | None) -> float:
+        """Take the best plan that can be found in a core, and return a bound on all of them."""
+        if beam is None:
+            solver: Sweep | Mip = Mip(core, self._cutoff, self._beat, self.search)
+        else:
+            solver = Sweep(core, self._cutoff, self._beat, beam, self.search)
+        try:
+            solver.run()
+        finally:
+            if (swaps := solver.swaps) is not None:
+                self.offer(self.catalogue.plan(core.options(swaps)))
+        # The solver and the evaluator add up in different orders.
+        return solver.bound * (1 + 1e-13)

@@ -1,0 +1,118 @@
+"""Genetic algorithms: the paper's, and one that uses the structure of the system."""
+
+from functools import partial
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from selmaint.optimizers.base import Optimizer, Outcome
+from selmaint.optimizers.local.pace import Pace, default_steps
+from selmaint.optimizers.local.polish import polish
+from selmaint.optimizers.local.walk import Walk
+from selmaint.optimizers.search import Search
+from selmaint.values import Floats, Ints, flag, optional, probability, settle, whole
+
+_IMPROVEMENTS = 6  # steps of local improvement for each child
+_RATE = 0.05
+
+
+@attrs.frozen(kw_only=True)
+class Genetic(Optimizer):
+    """A genetic algorithm, for any objective and saving model. Its name is `genetic`.
+
+    Parents cross at subsystem borders. Each child is mutated and improved locally, at prices that
+    draw it back within the limits. It then takes back whichever subsystems its parent did better,
+    and replaces that parent if it is fitter.
+
+    Attributes:
+        population: How many plans there are. By default, more for a smaller system.
+        generations: The length of the run. By default it follows the problem, and takes a few
+            seconds.
+        crossover: The chance that a child has two parents.
+        mutation: The chance that a subsystem is changed at random; if not `structured`, a
+            component.
+        structured: `False` gives the textbook algorithm of `Genetic.paper()`.
+    """
+
+    population: int | None = None
+    generations: int | None = None
+    crossover: float = 0.8
+    mutation: float = 0.1
+    structured: bool = True
+
+    def __attrs_post_init__(self) -> None:
+        settle(
+            self,
+            population=optional(partial(whole, low=2)),
+            generations=optional(partial(whole, low=1)),
+            crossover=probability,
+            mutation=probability,
+            structured=flag,
+        )
+
+    @classmethod
+    def paper(cls, **changes: Any) -> Self:
+        """The algorithm of Dao, Zuo and Pandey, with the settings of their Table 2.
+
+        That is 50 plans, 100 generations, tournament selection, single-point crossover at 0.8
+        and uniform mutation at 0.1. The paper leaves the rest open. Here a tournament has two
+        plans, the one nearer to meeting the limits wins, and the two best plans survive.
+
+        Args:
+            **changes: Fields to set otherwise.
+        """
+        table = {"population": 50, "generations": 100, "crossover": 0.8, "mutation": 0.1}
+        return cls(**{**table, "structured": False, **changes})
+
+    def optimize(self, search: Search) -> Outcome:
+        return self._structured(search) if self.structured else self._textbook(search)
+
+    def _structured(self, search: Search) -> Outcome:
+        rng = search.rng
+        count = self.population or int(np.clip(3200 // len(search.lowest), 2, 32))
+        steps = default_steps(search, count)
+        pace = Pace(search, self.generations or 1 + steps // (_IMPROVEMENTS + 2))
+        walk = Walk(search, count)
+        shape = count, walk.size
+        for fraction in pace:
+            walk.tighten(fraction)
+            parents = walk.plans, walk.parts
+            mates = _tournament(walk.standing(walk.parts), count, rng)
+            crossed = (rng.random((count, 1)) < self.crossover) & (rng.random(shape) < 0.5)
+            walk.take(walk.plans[mates], walk.parts[:, mates], crossed)
+            walk.take(*walk.propose(), rng.random(shape) < self.mutation)
+            for _ in range(_IMPROVEMENTS):
+                if not search.expired():
+                    walk.offer(*walk.propose(), 0.0, _RATE)
+            walk.offer(*parents, 0.0, _RATE)
+            less_fit = walk.standing(walk.parts) > walk.standing(parents[1])
+            walk.take(*parents, np.broadcast_to(less_fit[:, None], shape))
+        polish(walk, rounds=30)
+        return pace.outcome()
+
+    def _textbook(self, search: Search) -> Outcome:
+        rng, count, size = search.rng, self.population or 50, len(search.lowest)
+        pace = Pace(search, self.generations or 100)
+        plans = search.random_plans(count)
+        if search.start is not None:
+            plans[0] = search.start
+        scores = search.evaluate(plans)
+        for _ in pace:
+            order = np.lexsort((scores.loss, scores.violation))
+            rank = np.argsort(order).astype(float)
+            first, second = (plans[_tournament(rank, count, rng)] for _ in range(2))
+            cut = rng.integers(1, max(size, 2), (count, 1))
+            crossed = (rng.random((count, 1)) < self.crossover) & (np.arange(size) >= cut)
+            children = np.where(crossed, second, first)
+            mutated = rng.random(plans.shape) < self.mutation
+            children = np.where(mutated, search.random_plans(count), children)
+            elite = order[: min(2, count - 1)]
+            children[: len(elite)] = plans[elite]
+            plans, scores = children, search.evaluate(children)
+        return pace.outcome()
+
+
+def _tournament(unfitness: Floats, count: int, rng: np.random.Generator) -> Ints:
+    one, other = rng.integers(len(unfitness), size=(2, count))
+    return np.where(unfitness[one] <= unfitness[other], one, other)

@@ -1,0 +1,48 @@
+"""A fixed amount of work, which the clock shortens only if it must."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from selmaint.optimizers.base import OUT_OF_TIME, Outcome
+from selmaint.optimizers.search import Search, judge_of
+from selmaint.optimizers.trim import trimmed
+
+_HEAD_START, _FINISH = 0.15, 0.9  # shares of the time limit; what follows is left for polishing
+
+
+class Pace:
+    """Yields how far a run has come, from 0 towards 1, once for each step."""
+
+    def __init__(self, search: Search, steps: int) -> None:
+        self._search, self._steps = search, steps
+        self._began = time.monotonic()
+        self._hurried = False
+
+    def __iter__(self) -> Iterator[float]:
+        allowed = max(self._search.deadline - self._began, 1e-9)
+        for step in range(self._steps):
+            used = (time.monotonic() - self._began) / allowed
+            by_clock = (used - _HEAD_START) / (_FINISH - _HEAD_START)
+            self._hurried |= by_clock > step / self._steps
+            if by_clock >= 1:
+                return
+            fraction = max(step / self._steps, by_clock)
+            self._search.report(0.97 * fraction)
+            yield fraction
+
+    def outcome(self) -> Outcome:
+        """The best plan that the search has seen."""
+        search, best = self._search, self._search.best
+        targets = None if best is None else trimmed(search, best)
+        return Outcome(targets, message=OUT_OF_TIME if self._hurried or search.expired() else "")
+
+
+def default_steps(search: Search, chains: int) -> int:
+    """A few seconds' worth of steps, or fewer for a problem with few plans."""
+    layout = judge_of(search).layout
+    bits = float(np.log2(layout.choices).sum())
+    weight = (1500 + chains * layout.size) * (1 + layout.nested / 2) * math.sqrt(layout.states / 4)
+    return int(min(20 * bits, 4000, max(300, 16e6 / weight))) + 10

@@ -1,0 +1,115 @@
+"""Take out of a plan the repairs that do nothing for the objective or the limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from selmaint.arrays import chunks
+from selmaint.optimizers.search import Search, judge_of
+from selmaint.problem.evaluator import CHUNK
+from selmaint.problem.layout import Rows
+from selmaint.values import Bools, Floats, Ints
+
+_NOISE = 1e-13  # relative: what summing in another order can change
+_GRACE = 4_000_000  # components that may still be evaluated once the deadline has passed
+
+
+def trimmed(search: Search, plan: Ints) -> Ints:
+    """A plan that meets the limits too, is as good, costs no more, and has no idle repair."""
+    return _Trimmer(search, plan).run()
+
+
+class _Trimmer:
+    def __init__(self, search: Search, plan: Ints) -> None:
+        self.search, self.judge = search, judge_of(search)
+        self.evaluator, self.layout = self.judge.evaluator, self.judge.layout
+        self.grace = _GRACE
+        self._adopt(plan.astype(np.int64))
+        loss = self.judge.loss(self.amounts)[0]
+        self.most_loss = loss + _NOISE * abs(loss)
+
+    def _adopt(self, plan: Ints) -> None:
+        self.plan = plan
+        self.parts = self.evaluator.plan_parts(plan[None])[:, 0]
+        self.amounts = self.evaluator.with_setup(self.parts.sum(axis=1, keepdims=True))
+
+    def run(self) -> Ints:
+        changed = True
+        while changed:
+            changed = False
+            for sets, lowered in self._cuts():
+                while self._cut(sets, lowered):
+                    changed = True
+        return self.plan
+
+    def _cuts(self) -> Iterator[tuple[Ints, Ints]]:
+        """Ways to do less: sets of components that go down together, and where they go."""
+        layout = self.layout
+        alone = np.arange(layout.size)
+        # A whole batch can be worth dropping when no single member is, and so can a subsystem.
+        yield layout.subsystem, layout.lowest
+        yield layout.group * layout.states + self.plan, layout.lowest
+        yield alone, layout.lowest
+        for target in range(1, layout.states - 1):
+            between = layout.allowed[:, target] & (target > layout.lowest)
+            yield alone, np.where(between, target, layout.states)
+
+    def _cut(self, sets: Ints, lowered: Ints) -> bool:
+        """Lower as many sets as can go together, of those that could each go alone."""
+        movable = np.flatnonzero(lowered < self.plan)
+        leaders = movable[np.unique(sets[movable], return_index=True)[1]]
+        sizes = np.bincount(sets[movable])[sets[leaders]]
+        # Single twins with the same target stand or fall together, so one is tried for all.
+        key = self.layout.twins[leaders] * self.layout.states + self.plan[leaders]
+        _, tried, stand_in = np.unique(
+            np.where(sizes == 1, key, -1 - leaders), return_index=True, return_inverse=True
+        )
+        saving = self._savings(leaders[tried], sets, lowered)[stand_in]
+        order = np.argsort(-saving, kind="stable")
+        queue = sets[leaders[order[saving[order] >= 0]]]
+
+        good, bad, count, best = 0, len(queue) + 1, len(queue), None
+        while count > good and self._may_spend(self.layout.size):
+            going = np.isin(sets, queue[:count]) & (lowered < self.plan)
+            plan = np.where(going, lowered, self.plan)
+            if self._no_worse(self.evaluator.amounts(plan[None]))[0]:
+                good, best = count, plan
+            else:
+                bad = count
+            count = (good + bad) // 2
+        if best is not None:
+            self._adopt(best)
+        return best is not None
+
+    def _savings(self, leaders: Ints, sets: Ints, lowered: Ints) -> Floats:
+        """The cost saved by lowering each leader's set; -1 where that makes the plan worse."""
+        homes = self.layout.subsystem[leaders]
+        saving = np.full(len(leaders), -1.0)
+        dead = np.isinf(self.parts)
+        finite = np.where(dead, 0, self.parts)
+        total, all_dead = finite.sum(axis=1, keepdims=True), dead.sum(axis=1, keepdims=True)
+        for some in chunks(self.layout.width[homes], CHUNK):
+            rows = Rows(self.layout, homes[some])
+            if not self._may_spend(len(rows.row)):
+                break
+            targets = self.plan[rows.component]
+            going = sets[rows.component] == sets[leaders[some]][rows.row]
+            targets[going] = np.minimum(targets, lowered[rows.component])[going]
+            summed = total + (self.evaluator.parts(rows, targets) - finite[:, homes[some]])
+            summed[all_dead > dead[:, homes[some]]] = np.inf
+            amounts = self.evaluator.with_setup(np.maximum(summed, 0))
+            saved = np.maximum(self.amounts[0] - amounts[0], 0)
+            saving[some] = np.where(self._no_worse(amounts), saved, -1)
+        return saving
+
+    def _no_worse(self, amounts: Floats) -> Bools:
+        cost, time = self.amounts[:2, 0]
+        cheaper = amounts[0] < cost * (1 - _NOISE)
+        level = (amounts[0] <= cost * (1 + _NOISE)) & (amounts[1] <= time * (1 + _NOISE))
+        as_good = self.judge.feasible(amounts) & (self.judge.loss(amounts) <= self.most_loss)
+        return np.asarray(as_good & (cheaper | level))
+
+    def _may_spend(self, components: int) -> bool:
+        if self.search.expired():
+            self.grace -= components
+        return self.grace > 0

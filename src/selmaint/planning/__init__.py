@@ -1,0 +1,1 @@
+"""What users call: solve, solve_many and tradeoff."""

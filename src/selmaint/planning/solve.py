@@ -1,0 +1,139 @@
+"""Run an optimizer, and trust nothing that it returns."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blamed, located
+from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
+from selmaint.optimizers.search import BadTargetsError, Search, history_of
+from selmaint.optimizers.trim import trimmed
+from selmaint.planning.verdict import verdict
+from selmaint.fields import build
+from selmaint.problem.plan import Plan
+from selmaint.problem.problem import Problem, checked_problem, evaluator_of
+from selmaint.problem.result import Progress, Result
+from selmaint.problem.what_if import target_array
+from selmaint.system.states import State
+from selmaint.values import Ints, number, whole
+from selmaint.wording import show
+
+
+def solve(
+    problem: Problem,
+    optimizer: str | Optimizer = "auto",
+    *,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    start: Plan | Mapping[str, State] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find the best plan. It is safe to call from several threads.
+
+    Ctrl-C ends the search and returns the best plan so far.
+
+    Args:
+        problem: The problem.
+        optimizer: A name, or an instance that carries parameters.
+        seed: For optimizers that draw random numbers. `None` is the same as 0.
+        time_limit: Seconds after which to return the best plan so far.
+        start: A plan to start from, or targets by component id. If it meets the limits, no
+            built-in optimizer returns a worse one.
+        progress: Called now and then during the search. To stop early and keep the best plan
+            so far, raise `KeyboardInterrupt` from it.
+
+    Raises:
+        InputError: An argument is wrong.
+        DeclinedError: The optimizer cannot take this problem. `auto` takes every problem.
+        PluginError: A plug-in failed, or returned something that breaks its contract.
+    """
+    return run(problem, optimizer, seed, time_limit, start, progress, keep_on_interrupt=True)
+
+
+def settings(optimizer: Any, seed: Any, time_limit: Any) -> tuple[Optimizer, int, float]:
+    """The checked arguments that all ways of solving share."""
+    faults = Faults()
+    with faults.under():
+        if not isinstance(optimizer, str | Optimizer):
+            message = f"found {show(optimizer)}, expected a name or an instance of an Optimizer"
+            raise InputError(message, "optimizer")
+        if isinstance(optimizer, str):
+            optimizer = build(OPTIMIZERS.get(optimizer), {})
+    with faults.under("seed"):
+        seed = 0 if seed is None else whole(seed)
+    with faults.under("time_limit"):
+        time_limit = math.inf if time_limit in (None, math.inf) else number(time_limit)
+    faults.raise_any()
+    return optimizer, seed, time_limit
+
+
+class _CallbackError(BaseException):
+    """Carries an error from the caller's callback past the optimizer, which is not to blame."""
+
+
+def run(
+    problem: Problem,
+    optimizer: str | Optimizer,
+    seed: int | None,
+    time_limit: float | None,
+    start: Plan | Mapping[str, State] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    *,
+    keep_on_interrupt: bool = False,
+) -> Result:
+    began = time.monotonic()
+    checked_problem(problem)
+    optimizer, seed, time_limit = settings(optimizer, seed, time_limit)
+    if progress is not None and not callable(progress):
+        raise InputError(f"found {show(progress)}, expected a function", "progress")
+
+    def callback(now: Progress) -> None:
+        try:
+            if progress is not None:
+                progress(now)
+        except Exception as error:
+            raise _CallbackError from error
+
+    first = None if start is None else _starting_plan(problem, start)
+    search = Search(problem, np.random.default_rng(seed), began + time_limit, first, callback)
+    try:
+        try:
+            outcome = _optimize(optimizer, search)
+        except KeyboardInterrupt:
+            if not keep_on_interrupt:
+                raise
+            search.deadline, best = -math.inf, search.best
+            outcome = Outcome(
+                best if best is None else trimmed(search, best), message="Interrupted."
+            )
+    except _CallbackError as carrier:
+        raise carrier.__cause__ or carrier from None
+    return verdict(search, optimizer, outcome, history_of(search))
+
+
+def _optimize(optimizer: Optimizer, search: Search) -> Outcome:
+    name = OPTIMIZERS.label(optimizer)
+    if search.start is not None:
+        search.evaluate(search.start)
+    try:
+        with blamed("optimizer", optimizer):
+            outcome = optimizer.optimize(search)
+    except DeclinedError as refusal:
+        raise DeclinedError(f"optimizer {show(name)} declined: {refusal}") from None
+    except BadTargetsError as error:
+        raise PluginError(f"optimizer {type(optimizer).__name__} evaluated {error}") from None
+    try:
+        search.report(1)
+    except KeyboardInterrupt:
+        pass  # the work is done, and there is nothing left to stop
+    return outcome
+
+
+def _starting_plan(problem: Problem, start: Any) -> Ints:
+    """The caller's plan, with any target that at_least or at_most rules out moved inside them."""
+    layout = evaluator_of(problem).layout
+    with located("start", ", "):
+        return np.clip(target_array(problem, start), layout.lowest, layout.highest)
