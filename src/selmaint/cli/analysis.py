@@ -1,0 +1,83 @@
+"""The commands tradeoff and report."""
+
+import sys
+from typing import Any
+
+import click
+
+import selmaint as sm
+from selmaint.cli.inputs import Inputs, chosen_optimizer, input_options, solving_options
+from selmaint.cli.messages import NO_PLAN
+from selmaint.cli.outputs import Output, check_output, output_options
+from selmaint.cli.planning import conclude, solved
+from selmaint.report import check_report_extra
+
+
+@click.command()
+@input_options
+@click.option(
+    "--resource",
+    type=click.Choice(["cost", "time"]),
+    default="cost",
+    help="The limit to vary. By default cost.",
+)
+@click.option("--points", default=11, metavar="N", help="How many limits to try. By default 11.")
+@click.option("--at", multiple=True, type=float, metavar="LIMIT", help="Try these limits instead.")
+@click.option("--level", metavar="STATE", help="By default, the objective's.")
+@click.option("--drop-other-limit", is_flag=True, help="Lift the limit on the other resource.")
+@solving_options
+@output_options
+def tradeoff(
+    resource: Any,
+    points: int,
+    at: tuple[float, ...],
+    level: str | None,
+    drop_other_limit: bool,
+    optimizer: str,
+    parameters: tuple[str, ...],
+    seed: int | None,
+    time_limit: float | None,
+    form: str | None,
+    output: str | None,
+    **given: Any,
+) -> None:
+    """Show the best reliability at each budget, or length of break."""
+    inputs = Inputs(**given)
+    target, chosen = Output(form, output, inputs.paths()), chosen_optimizer(optimizer, parameters)
+    curve = sm.tradeoff(
+        inputs.problem(),
+        resource,
+        points=at or points,
+        level=level,
+        keep_other_limit=not drop_other_limit,
+        optimizer=chosen,
+        seed=seed,
+        time_limit=time_limit,
+    )
+    rows = curve.to_dict()["points"]
+    target.write(
+        lambda: str(curve), curve.to_dict, lambda: [[*rows[0]], *([*row.values()] for row in rows)]
+    )
+    if not any(result.plan for result in curve.results):
+        sys.exit(NO_PLAN)
+
+
+@click.command()
+@input_options
+@solving_options
+@click.option("--output", "-o", required=True, metavar="PATH", help="The HTML file to write.")
+def report(
+    optimizer: str,
+    parameters: tuple[str, ...],
+    seed: int | None,
+    time_limit: float | None,
+    output: str,
+    **given: Any,
+) -> None:
+    """Solve, and write one self-contained page for a manager."""
+    inputs = Inputs(**given)
+    check_output(output, inputs.paths())
+    check_report_extra()
+    result = solved(inputs, chosen_optimizer(optimizer, parameters), seed, time_limit)
+    sm.write_report(result, output, time_limit=time_limit)
+    conclude(result, quiet=False)

@@ -1,0 +1,68 @@
+"""Standard error: faults, warnings and progress."""
+
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import click
+
+from selmaint.errors import SelmaintError, SelmaintWarning
+from selmaint.problem.result import Progress
+from selmaint.wording import printable
+
+BAD_INPUT, NO_PLAN = 2, 3
+_PATIENCE = 0.5  # seconds before a progress bar appears
+
+
+def say(text: str, label: str = "") -> None:
+    for line in text.split("\n"):
+        print(f"{label}{printable(line)}", file=sys.stderr)  # noqa: T201
+
+
+class Commands(click.Group):
+    """Turns the library's errors and warnings into lines on standard error."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        said: set[str] = set()
+
+        def show(message: Warning | str, *_: Any, **__: Any) -> None:
+            if str(message) not in said:
+                said.add(str(message))
+                say(str(message), "warning: ")
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", SelmaintWarning)
+            warnings.showwarning = show
+            try:
+                return super().invoke(ctx)
+            except SelmaintError as error:
+                say(str(error), "error: ")
+            except MemoryError:
+                say("out of memory; try a smaller problem or smaller settings", "error: ")
+        ctx.exit(BAD_INPUT)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
+    """A callback that shows a bar once a run has lasted a while, if there is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = bars.BarColumn(), bars.TaskProgressColumn(), "{task.description}"
+    bar = bars.Progress(*columns, console=Console(stderr=True), transient=True)
+    task, began = bar.add_task("", total=1), time.monotonic()
+    with ExitStack() as stack:
+
+        def update(now: Progress) -> None:
+            if not bar.live.is_started and time.monotonic() - began > _PATIENCE:
+                stack.enter_context(bar)
+            best = "no plan yet" if now.value is None else f"best {now.value:.7g}"
+            bar.update(task, completed=now.fraction, description=f"{best}; Ctrl-C stops here")
+
+        yield update

@@ -1,0 +1,86 @@
+"""Standard output, or the file that `--output` names."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from selmaint.cli.inputs import together
+from selmaint.errors import InputError, needs_extra
+from selmaint.io.document import to_json
+from selmaint.io.files import check_writable, path_name, write_bytes
+from selmaint.io.orders.write import csv_text, table_bytes
+
+_ENDINGS = {".json": "json", ".csv": "csv", ".tsv": "tsv", ".xlsx": "xlsx", ".txt": "table"}
+
+output_options = together(
+    click.option(
+        "--format",
+        "form",
+        type=click.Choice(["table", "json", "csv"]),
+        help="By default, what the ending of --output says, or else table.",
+    ),
+    click.option("--output", "-o", metavar="PATH", help="A .json, .csv, .tsv, .xlsx or .txt file."),
+)
+
+
+def emit(text: str) -> None:
+    """Print text, with escapes for any character that the terminal lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    sys.stdout.flush()
+
+
+def check_output(path: str, inputs: Iterable[str]) -> None:
+    check_writable(path)
+    for other in inputs:
+        if os.path.isfile(path) and os.path.isfile(other) and Path(path).samefile(other):  # noqa: PTH113
+            raise InputError("is one of the input files; choose another --output", path_name(path))
+
+
+class Output:
+    """Where a result goes and in which form, checked before any work is done."""
+
+    def __init__(self, form: str | None, path: str | None, inputs: Iterable[str]) -> None:
+        self.path = None if path == "-" else path
+        self.form = form or "table"
+        if self.path is None:
+            return
+        check_output(self.path, inputs)
+        ending = Path(self.path).suffix.lower()
+        implied = _ENDINGS.get(ending)
+        if form is None and implied is None and ending:
+            message = f"has an unknown ending; use one of {', '.join(_ENDINGS)}, or give --format"
+            raise InputError(message, path_name(self.path))
+        if implied and (form is None or (form == "csv" and implied in ("tsv", "xlsx"))):
+            self.form = implied
+        elif implied not in (None, "table", form):
+            raise InputError(f"does not fit --format {form}; change one", path_name(self.path))
+        if self.form == "xlsx":
+            with needs_extra("excel", "writing a workbook"):
+                import openpyxl  # noqa: F401
+
+    @property
+    def rows_only(self) -> bool:
+        return self.form not in ("table", "json")
+
+    def write(
+        self,
+        summary: Callable[[], str],
+        data: Callable[[], dict[str, Any]],
+        rows: Callable[[], Iterable[Sequence[Any]]],
+    ) -> None:
+        if self.rows_only and self.path:
+            write_bytes(self.path, table_bytes(rows(), self.form))
+        elif self.rows_only:
+            sys.stdout.buffer.write(csv_text(rows()).encode())
+            sys.stdout.flush()
+        else:
+            text = to_json(data()) if self.form == "json" else f"{summary()}\n"
+            if self.path:
+                write_bytes(self.path, text.encode())
+            else:
+                emit(text)

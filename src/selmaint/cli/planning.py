@@ -1,0 +1,104 @@
+"""The commands solve, evaluate and validate."""
+
+import sys
+from typing import Any
+
+import click
+
+import selmaint as sm
+from selmaint.cli.inputs import Inputs, chosen_optimizer, input_options, pairs, solving_options
+from selmaint.cli.messages import NO_PLAN, progress_bar, say
+from selmaint.cli.outputs import Output, emit, output_options
+from selmaint.io.orders.write import order_rows
+from selmaint.io.summary import aim, plan_summary, proof
+from selmaint.problem.problem import evaluator_of, scale_of
+from selmaint.wording import counted
+
+
+@click.command()
+@input_options
+@solving_options
+@click.option("--start", "plan", metavar="PLAN", help="Work orders or a result to start from.")
+@output_options
+def solve(
+    optimizer: str,
+    parameters: tuple[str, ...],
+    seed: int | None,
+    time_limit: float | None,
+    form: str | None,
+    output: str | None,
+    **given: Any,
+) -> None:
+    """Find the best plan for the problem in FILE (- is standard input)."""
+    inputs = Inputs(**given)
+    target = Output(form, output, inputs.paths())
+    result = solved(inputs, chosen_optimizer(optimizer, parameters), seed, time_limit)
+    if result.plan is None and target.rows_only and target.path:
+        say(f"{target.path} was not written, because there is no plan.")
+    else:
+        actions = result.plan.actions if result.plan else ()
+        target.write(lambda: str(result), result.to_dict, lambda: order_rows(actions))
+    conclude(result, quiet=not (target.path or target.rows_only))
+
+
+def solved(
+    inputs: Inputs, optimizer: sm.Optimizer, seed: int | None, time_limit: float | None
+) -> sm.Result:
+    problem = inputs.problem()
+    start = sm.read_work_orders(problem, inputs.tables()["plan"]) if inputs.plan else None
+    with progress_bar() as progress:
+        return sm.solve(
+            problem, optimizer, seed=seed, time_limit=time_limit, start=start, progress=progress
+        )
+
+
+def conclude(result: sm.Result, *, quiet: bool) -> None:
+    """Say the status, unless standard output has shown it, and exit with it."""
+    if not quiet:
+        say(f"Status: {result.status} ({proof(result)}). {result.message}".strip())
+    if result.plan is None:
+        sys.exit(NO_PLAN)
+
+
+@click.command()
+@input_options
+@click.option("--plan", metavar="PLAN", help="Work orders (CSV, TSV, xlsx) or a result (JSON).")
+@click.option(
+    "--target",
+    multiple=True,
+    metavar="ID=STATE",
+    help="A repair, which overrides PLAN. Repeatable.",
+)
+@output_options
+def evaluate(target: tuple[str, ...], form: str | None, output: str | None, **given: Any) -> None:
+    """Show what a given plan would take and achieve.
+
+    Components that the plan does not name stay as they are. A plan that breaks a limit is shown
+    with what it breaks, and the exit status is still 0.
+    """
+    inputs = Inputs(**given)
+    out, changes = (
+        Output(form, output, inputs.paths()),
+        pairs(target, "--target", "P1=3", last=True),
+    )
+    problem = inputs.problem()
+    targets = sm.read_work_orders(problem, inputs.tables()["plan"]) if inputs.plan else {}
+    plan = sm.evaluate(problem, targets | changes)
+    out.write(lambda: plan_summary(problem, plan), plan.to_dict, lambda: order_rows(plan.actions))
+    for violation in plan.violations if out.path or out.rows_only else ():
+        say(violation, "warning: ")
+
+
+@click.command()
+@input_options
+def validate(**given: Any) -> None:
+    """Check a problem and its tables without solving it."""
+    problem = Inputs(**given).problem()
+    evaluator_of(problem)  # asks the saving models for every batch
+    system, scale = problem.system, scale_of(problem)
+    emit(
+        f"Valid: {counted(len(system.components), 'component')} of "
+        f"{counted(len(system.types), 'type')} in {counted(len(system.subsystems), 'subsystem')}\n"
+        f"States: {scale.show(0)} (failed) to {scale.show(scale.count - 1)} (perfect)\n"
+        f"Objective: {aim(problem)}\n"
+    )

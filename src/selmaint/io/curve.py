@@ -1,0 +1,69 @@
+"""A trade-off curve as plain data, and as text for a planner."""
+
+import math
+from typing import Any
+
+from selmaint.io.decode.keys import FORMAT
+from selmaint.io.summary import text_table
+from selmaint.planning.tradeoff import MORE, Tradeoff
+from selmaint.problem.plan import Plan
+from selmaint.wording import amount, chance, printable
+
+NOUNS = {"cost": "budget", "time": "break"}
+
+
+def encode_tradeoff(curve: Tradeoff) -> dict[str, Any]:
+    points = [
+        {
+            "limit": limit,
+            "status": result.status,
+            "reliability": result.value,
+            "cost": result.plan and result.plan.cost,
+            "time": result.plan and result.plan.time,
+            "repairs": result.plan and len(result.plan.actions),
+        }
+        for limit, result in zip(curve.limits, curve.results, strict=True)
+    ]
+    return {"format": FORMAT, "resource": curve.resource, "level": curve.level, "points": points}
+
+
+def tradeoff_summary(curve: Tradeoff) -> str:
+    marks, rows = _marks(curve), []
+    for at, (limit, result) in enumerate(zip(curve.limits, curve.results, strict=True)):
+        figures: tuple[object, ...] = ("-",) * 4
+        if plan := result.plan:
+            reliability = chance(plan.log_reliability[curve.level])
+            figures = reliability, amount(plan.cost), amount(plan.time), len(plan.actions)
+        rows.append((amount(limit), *figures, result.status, marks.get(at, "")))
+    headers = NOUNS[curve.resource].title(), "Reliability", "Cost", "Time", "Repairs", "Status", ""
+    parts = f"{curve_title(curve)}.", text_table(headers, rows, words=0), ten_percent_more(curve)
+    return "\n\n".join(filter(None, parts))
+
+
+def curve_title(curve: Tradeoff) -> str:
+    other = "time" if curve.resource == "cost" else "cost"
+    kept = getattr(curve.results[0].problem.limits, other)
+    within = "" if kept is None else f", within a {NOUNS[other]} of {amount(kept)}"
+    level = printable(str(curve.level))
+    return f"The best reliability at level {level} for each {NOUNS[curve.resource]}{within}"
+
+
+def ten_percent_more(curve: Tradeoff) -> str:
+    """A sentence on what 10% more would buy, if the curve has those points."""
+    plans: list[Plan | None] = [curve.results[at].plan for at in _marks(curve)]
+    if len(plans) < 2 or plans[0] is None or plans[1] is None:
+        return ""
+    now, more = (plan.log_reliability[curve.level] for plan in (plans[0], plans[1]))
+    subject = f"10% more {'budget' if curve.resource == 'cost' else 'time'}"
+    if chance(now) == chance(more):
+        return f"{subject} would leave reliability at {chance(now)}."
+    return f"{subject} would raise reliability from {chance(now)} to {chance(more)}."
+
+
+def _marks(curve: Tradeoff) -> dict[int, str]:
+    own = getattr(curve.problem.limits, curve.resource)
+    marks: dict[int, str] = {}
+    for factor, mark in ((1, "the limit"), (MORE, "10% more")) if own else ():
+        near = (at for at, x in enumerate(curve.limits) if math.isclose(x, own * factor))
+        marks.update(dict.fromkeys(list(near)[:1], mark))
+    return marks

@@ -1,0 +1,165 @@
+"""A whole problem, from its parts."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from selmaint.errors import Faults, InputError, located
+from selmaint.io.decode.components import Entries, decode_components, file_entries
+from selmaint.io.decode.keys import FORMAT, check_keys, mapping
+from selmaint.io.decode.question import decode_limits, decode_objective, decode_saving
+from selmaint.io.decode.structure import by_structure, by_subsystem
+from selmaint.io.decode.types import MATRICES, decode_types
+from selmaint.problem.batches import RESOURCES
+from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem
+from selmaint.system.blocks import TOO_DEEP
+from selmaint.system.component import ComponentType
+from selmaint.system.states import Scale, check_state_count, state_names
+from selmaint.system.system import check_component_count
+from selmaint.values import is_list, is_whole, optional, text
+from selmaint.wording import Known, show
+
+if TYPE_CHECKING:
+    from selmaint.io.tables.parts import TableParts
+
+_KEYS = (
+    *("format", "name", "states", "state_order", "types", "components", "structure"),
+    *("savings", "objective", "limits", "$schema"),
+)
+_TABLES = {"types": "the repairs and transitions tables", "components": "the components table"}
+
+
+def decode_problem(
+    data: Any, origin: str = "", tables: "TableParts | None" = None, faults: Faults | None = None
+) -> Problem:
+    """`origin` names the file, and `faults` are any that its parser found."""
+    own, everything = Faults() if faults is None else faults, Faults()
+    problem = None
+    with own.under():
+        try:
+            problem = _Decoder(data, tables, own).run()
+        except RecursionError:
+            raise InputError(TOO_DEEP) from None
+    with everything.under(origin, ": "):
+        own.raise_any()
+    everything.found += tables.faults.found if tables else []
+    everything.raise_any()
+    assert problem is not None  # it is missing only where a fault says why
+    return problem
+
+
+class _Decoder:
+    def __init__(self, data: Any, tables: "TableParts | None", faults: Faults) -> None:
+        self.data = {key: value for key, value in mapping(data).items() if value is not None}
+        self.tables, self.faults = tables, faults
+        self.fields: dict[str, Any] = {}
+
+    def run(self) -> Problem | None:
+        self._check_outline()
+        data, faults, fields = self.data, self.faults, self.fields
+        with faults.under("name"):
+            fields["name"] = optional(text)(data.get("name"))
+        scale, best_first = self._scale()
+        types = self._types(scale, best_first)
+        used = self._system(types, scale)
+        with faults.under("savings"):
+            savings = mapping(data.get("savings", {}))
+            check_keys(savings, (), Known("key", RESOURCES), faults, "savings")
+            for resource in RESOURCES:
+                with faults.under(f"savings.{resource}"):
+                    if (given := savings.get(resource)) is not None:
+                        fields[f"{resource}_saving"] = decode_saving(given, scale, best_first, used)
+        if "objective" in data:
+            with faults.under("objective"):
+                fields["objective"] = decode_objective(data["objective"], scale)
+        with faults.under("limits"):
+            fields["limits"] = decode_limits(data.get("limits", {}), scale)
+        return None if faults or (self.tables and self.tables.faults) else Problem(**fields)
+
+    def _check_outline(self) -> None:
+        data, known = self.data, Known("key", _KEYS)
+        if "actions" in data and "components" not in data:
+            raise InputError("is a result or a plan; give the problem that it came from")
+        if "format" in data and not (is_whole(data["format"]) and data["format"] == FORMAT):
+            newer = is_whole(data["format"]) and data["format"] > FORMAT
+            advice = "; upgrade selmaint to read it" if newer else ""
+            raise InputError(f"found {show(data['format'])}, expected {FORMAT}{advice}", "format")
+        if is_list(data.get("components")):
+            with located("components"):
+                check_component_count(len(data["components"]))
+        check_keys(data, ("format", "objective"), known, self.faults, "")
+        meant = {known.nearest(key) for key in data if isinstance(key, str)}
+        for key, source in _TABLES.items():
+            if key not in meant and not (self.tables and self.tables.replaces(key)):
+                self.faults.add("", f"key {show(key)} is missing; add it, or give {source}")
+
+    def _scale(self) -> tuple[Scale | None, bool]:
+        data, fields = self.data, self.fields
+        faults, scale = Faults(), None
+        with faults.under("state_order"):
+            fields["state_order"] = STATE_ORDER(data.get("state_order", "worst-first"))
+            if fields["state_order"] == "best-first" and "states" not in data:
+                raise InputError(NEEDS_NAMES)
+        best_first = fields.get("state_order") == "best-first"
+        if "states" in data:
+            with faults.under("states"):
+                fields["states"] = state_names(data["states"])[:: -1 if best_first else 1]
+                scale = Scale(len(fields["states"]), fields["states"])
+        elif self.tables and self.tables.replaces("types"):
+            scale = self.tables.unnamed_scale()
+        elif sizes := Counter(self._matrix_sizes()):
+            with faults.under("types"):
+                check_state_count(count := sizes.most_common(1)[0][0])
+                scale = Scale(count)
+        self.faults.found += faults.found
+        return None if faults else scale, best_first
+
+    def _matrix_sizes(self) -> Iterator[int]:
+        types = self.data.get("types")
+        for given in types.values() if isinstance(types, Mapping) else ():
+            for key in MATRICES if isinstance(given, Mapping) else ():
+                if is_list(given.get(key)):
+                    yield len(given[key])
+
+    def _types(
+        self, scale: Scale | None, best_first: bool
+    ) -> dict[str, ComponentType | None] | None:
+        replaced = self.tables and self.tables.replaces("types")
+        if "types" not in self.data and not replaced:
+            return None
+        with self.faults.under("types"):
+            given = {} if replaced else mapping(self.data["types"])
+            if scale is None:
+                if not self.faults and not replaced:
+                    raise InputError(f"found {show(given)}, expected {', '.join(MATRICES)} by name")
+                return None
+            tabled = self.tables.matrices(scale, self.data) if self.tables else {}
+            if tabled is not None:
+                return decode_types(given, scale, best_first, tabled, self.faults)
+        return None
+
+    def _system(
+        self, types: Mapping[str, ComponentType | None] | None, scale: Scale | None
+    ) -> dict[str, ComponentType]:
+        """Decode the system, and return the types that it uses."""
+        flat = "structure" not in self.data
+        if (entries := self._entries(types, scale, flat)) is None:
+            return {}
+        register = decode_components(entries, types, scale, flat)
+        if flat:
+            self.fields["system"] = by_subsystem(register)
+        else:
+            self.fields["system"] = by_structure(self.data["structure"], register, self.faults)
+        return {c.type.name: c.type for c in register.components.values() if c is not None}
+
+    def _entries(
+        self, types: Mapping[str, Any] | None, scale: Scale | None, flat: bool
+    ) -> Entries | None:
+        if self.tables and self.tables.replaces("components"):
+            return self.tables.components(types or {}, scale, flat)
+        items = self.data.get("components")
+        if items is not None and is_list(items) and len(items):
+            return file_entries(items, self.faults)
+        if items is not None:
+            self.faults.add("components", f"found {show(items)}, expected a list of components")
+        return None

@@ -1,0 +1,102 @@
+"""The `savings`, `objective` and `limits` of a problem."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any, TypeVar
+
+import attrs
+
+from selmaint.errors import Faults, InputError, located
+from selmaint.fields import build, parameters
+from selmaint.io.decode.keys import check_keys, mapping
+from selmaint.objectives.base import OBJECTIVES, Objective
+from selmaint.plugins import Registry
+from selmaint.problem.limits import Limits, labelled_floors
+from selmaint.problem.problem import fitted
+from selmaint.savings.base import SAVING_MODELS, SavingModel
+from selmaint.savings.parameters import check_coverage, matrices_mirrored
+from selmaint.system.component import ComponentType
+from selmaint.system.matrices import entry, read_square
+from selmaint.system.states import Scale, State
+from selmaint.values import is_list
+from selmaint.wording import Known, listing, show
+
+Base = TypeVar("Base")
+
+
+def decode_saving(
+    data: Any, scale: Scale | None, best_first: bool, types: Mapping[str, ComponentType]
+) -> SavingModel:
+    given = dict(mapping(data))
+    if "model" not in given and given.keys() <= {"setup", "setup_scope"}:
+        given["model"] = "independent"
+    plugin = _named(given, "model", SAVING_MODELS)
+    faults = Faults()
+    for name, field in parameters(plugin).items():
+        if scale and "by_type" in field.metadata and isinstance(given.get(name), Mapping):
+            # Checked here as well, where the states still have the file's names and order.
+            convert = partial(entry, high=field.metadata["by_type"])
+            for kind, matrix in given[name].items():
+                with faults.under(name):
+                    if is_list(matrix):
+                        read_square(matrix, str(kind), scale, convert, best_first)
+    faults.raise_any()
+    if scale and best_first:
+        given = {name: matrices_mirrored(value, scale.count) for name, value in given.items()}
+    model = build(plugin, given)
+    check_coverage(model, types)
+    return model
+
+
+def decode_objective(data: Any, scale: Scale | None) -> Objective:
+    if isinstance(data, str):
+        raise InputError(
+            f'found {show(data)}, expected keys with values, such as name = "min-cost"'
+        )
+    given = dict(mapping(data))
+    plugin = _named(given, "name", OBJECTIVES)
+    faults = Faults()
+    if scale and "level" in given and (field := parameters(plugin).get("level")):
+        with faults.under("level"):
+            given["level"] = _level(given["level"], field, scale)
+    with faults.under():
+        objective = build(plugin, given)
+    faults.raise_any()
+    return fitted(objective, scale) if scale else objective
+
+
+def _level(value: Any, field: "attrs.Attribute[Any]", scale: Scale) -> State:
+    """A level by its name; or, for a field that takes only integers, by one that means the same."""
+    position = scale.level(value, names_only=True)
+    name = scale.label(position)
+    if field.type in (int, "int"):
+        with suppress(ValueError):
+            number = int(name) if str(name).isdigit() else position
+            return number if scale.find(number) == position else name
+    return name
+
+
+def _named(given: dict[str, Any], key: str, registry: Registry[Base]) -> type[Base]:
+    """Take the name of a plug-in out from among its parameters, and look it up."""
+    if key not in given:
+        near = Known("key", map(str, given)).nearest(key)
+        advice = f"give one of {listing(registry.names())}"
+        if near:
+            advice = f"is {show(near)} meant to be it?"
+        raise InputError(f"key {show(key)} is missing; {advice}")
+    with located(key):
+        return registry.get(given.pop(key))
+
+
+def decode_limits(data: Any, scale: Scale | None) -> Limits:
+    faults, keys = Faults(), Known("key", ("cost", "time", "reliability"))
+    check_keys(mapping(data), (), keys, faults, "")
+    given = {key: value for key, value in data.items() if key in keys.names}
+    with faults.under():
+        limits = Limits(**given)
+    if scale and isinstance(given.get("reliability"), Mapping):
+        with faults.under():
+            labelled_floors(given["reliability"], scale, names_only=True)
+    faults.raise_any()
+    return limits

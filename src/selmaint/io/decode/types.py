@@ -1,0 +1,47 @@
+"""The `types` of a problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from selmaint.errors import Faults
+from selmaint.io.decode.keys import check_keys, label, mapping
+from selmaint.system.component import ComponentType
+from selmaint.system.matrices import mirrored, read_type
+from selmaint.system.states import Scale
+from selmaint.wording import Known
+
+MATRICES = ("transition", "cost", "time")
+
+# By matrix and then by type, worst state first; None where the table is at fault.
+Tabled = Mapping[str, Mapping[str, Any]]
+
+
+def decode_types(
+    data: Mapping[Any, Any], scale: Scale, best_first: bool, tabled: Tabled, faults: Faults
+) -> dict[str, ComponentType | None]:
+    """Each type by name, or `None` for one that is at fault."""
+    if len(tabled) == len(MATRICES):
+        data = {name: {} for name in tabled["transition"]}
+    own = [key for key in MATRICES if key not in tabled]
+    known = Known("key", MATRICES)
+    # Stand-ins for what is missing, so that the other matrices are still checked.
+    steady = [[float(a == b) for b in range(scale.count)] for a in range(scale.count)]
+    free = [[0.0] * scale.count] * scale.count
+    types: dict[str, ComponentType | None] = {}
+    for key, given in data.items():
+        with faults.under(f"types.{key}"):
+            name, before = label(key), len(faults)
+            types[name] = None
+            check_keys(mapping(given), own, known, faults, f"types.{name}")
+            found = {matrix: given[matrix] for matrix in own if matrix in given}
+            for matrix, by_type in tabled.items():
+                if (rows := by_type.get(name)) is not None:
+                    found[matrix] = mirrored(rows) if best_first else rows
+            cost, time = found.get("cost", free), found.get("time", free)
+            if "cost" not in found or "time" not in found:
+                cost = time = free
+            wear = found.get("transition", steady)
+            matrices = read_type(name, wear, cost, time, scale, best_first)
+            if len(found) == len(MATRICES) and len(faults) == before:
+                types[name] = ComponentType(name, *matrices)
+    return types

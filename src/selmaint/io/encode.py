@@ -1,0 +1,167 @@
+"""Problems, plans and results as plain data in format 1."""
+
+import math
+from typing import Any, TypeVar
+
+from selmaint.errors import InputError
+from selmaint.fields import parameters
+from selmaint.io.decode.keys import FORMAT
+from selmaint.io.decode.types import MATRICES
+from selmaint.objectives.base import OBJECTIVES
+from selmaint.plugins import Registry
+from selmaint.problem.plan import Action, Plan
+from selmaint.problem.problem import Problem, scale_of
+from selmaint.problem.result import Result
+from selmaint.savings.base import SAVING_MODELS, SavingModel
+from selmaint.savings.models import Independent
+from selmaint.savings.parameters import matrices_mirrored
+from selmaint.system.blocks import Block, Series
+from selmaint.system.component import Component
+from selmaint.system.matrices import mirrored
+from selmaint.system.states import Scale
+from selmaint.values import thaw
+
+Base = TypeVar("Base")
+
+
+def encode_problem(problem: Problem) -> dict[str, Any]:
+    scale, system, limits = scale_of(problem), problem.system, problem.limits
+    best_first = problem.state_order == "best-first"
+    flat = all(isinstance(m, Component) for s in system.subsystems for m in s.members)
+    named = flat or any(s.name != f"S{at}" for at, s in enumerate(system.subsystems, start=1))
+    objective = _plugin(problem.objective, "name", OBJECTIVES)
+    if "level" in objective:
+        objective["level"] = scale.label(scale.level(objective["level"]))
+    models = {"cost": problem.cost_saving, "time": problem.time_saving}
+    floors = {str(level): floor for level, floor in limits.reliability.items()}
+    data = {
+        "format": FORMAT,
+        "name": problem.name,
+        "states": problem.states and list(problem.states[:: -1 if best_first else 1]),
+        "state_order": problem.state_order if best_first else None,
+        "types": {
+            name: {
+                key: thaw(mirrored(getattr(kind, key)) if best_first else getattr(kind, key))
+                for key in MATRICES
+            }
+            for name, kind in system.types.items()
+        },
+        "components": [
+            _component(component, subsystem.name if named else None, scale)
+            for subsystem in system.subsystems
+            for component in subsystem.components
+        ],
+        "structure": None
+        if flat
+        else {"series": [{"parallel": list(map(_block, s.members))} for s in system.subsystems]},
+        "savings": {
+            resource: _saving(model, scale, best_first)
+            for resource, model in models.items()
+            if model != Independent()
+        }
+        or None,
+        "objective": objective,
+        "limits": _given({"cost": limits.cost, "time": limits.time, "reliability": floors or None})
+        or None,
+    }
+    return _given(data)
+
+
+def _given(data: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in data.items() if value is not None}
+
+
+def _component(component: Component, subsystem: str | None, scale: Scale) -> dict[str, Any]:
+    low, high = component.at_least, component.at_most
+    return _given(
+        {
+            "id": component.id,
+            "type": component.type.name,
+            "state": scale.label(component.state),
+            "subsystem": subsystem,
+            "at_least": None if low is None else scale.label(low),
+            "at_most": None if high is None else scale.label(high),
+            "extra": dict(component.extra.items()) or None,
+        }
+    )
+
+
+def _block(block: Block) -> Any:
+    if isinstance(block, Component):
+        return block.id
+    return {"series" if isinstance(block, Series) else "parallel": list(map(_block, block.members))}
+
+
+def _saving(model: SavingModel, scale: Scale, best_first: bool) -> dict[str, Any]:
+    data = _plugin(model, "model", SAVING_MODELS)
+    for name, field in parameters(SavingModel).items():
+        if data[name] == field.default == parameters(type(model))[name].default:
+            del data[name]
+    if best_first:
+        return {name: thaw(matrices_mirrored(value, scale.count)) for name, value in data.items()}
+    return data
+
+
+def _plugin(plugin: Base, key: str, registry: Registry[Base]) -> dict[str, Any]:
+    kind = type(plugin)
+    if (name := registry.name_of(kind)) is None:
+        raise InputError(
+            f"{registry.role} {kind.__name__} has no name by which a file could find it; "
+            "give it one with selmaint.register, or through an entry point"
+        )
+    return {key: name} | {n: thaw(getattr(plugin, f.name)) for n, f in parameters(kind).items()}
+
+
+def encode_action(action: Action) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "component": action.component,
+        "type": action.type,
+        "subsystem": action.subsystem,
+        "from": action.from_state,
+        "to": action.to_state,
+        "cost": action.cost,
+        "time": action.time,
+    }
+    if action.extra:
+        data["extra"] = dict(action.extra.items())
+    return data
+
+
+def encode_figures(plan: Plan | None) -> dict[str, Any]:
+    return {
+        "cost": plan and plan.cost,
+        "time": plan and plan.time,
+        "reliability": {str(level): p for level, p in plan.reliability.items()} if plan else {},
+    }
+
+
+def encode_plan(plan: Plan) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "feasible": plan.feasible,
+        "violations": list(plan.violations),
+        **encode_figures(plan),
+        "actions": list(map(encode_action, plan.actions)),
+    }
+
+
+def encode_result(result: Result) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "status": result.status,
+        "optimizer": result.optimizer,
+        "objective": {
+            "name": OBJECTIVES.label(result.problem.objective),
+            "value": _finite(result.value),
+            "bound": _finite(result.bound),
+        },
+        "gap": result.gap,
+        "message": result.message,
+        **encode_figures(result.plan),
+        "actions": list(map(encode_action, result.plan.actions)) if result.plan else [],
+    }
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None

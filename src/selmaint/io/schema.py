@@ -1,0 +1,156 @@
+"""JSON Schemas of format 1. They check shape; what needs arithmetic is left to the reader."""
+
+from typing import Any
+
+from selmaint.io.decode.keys import FORMAT
+from selmaint.system.states import MOST_STATES
+from selmaint.system.system import MOST_COMPONENTS
+
+Schema = dict[str, Any]
+
+_TEXT = {"type": "string"}
+_NAME = {"type": ["string", "integer"], "minLength": 1}
+_STATE = {"type": ["string", "number"], "description": "A name from `states`, or else 0 to K."}
+_AMOUNT = {"type": "number", "minimum": 0}
+_PROBABILITY = {**_AMOUNT, "maximum": 1}
+_OFFER = {"anyOf": [_AMOUNT, {"enum": [None, "-"]}]}
+
+
+def _object(required: Schema, optional: Schema | None = None, *, closed: bool = True) -> Schema:
+    properties = required | (optional or {})
+    shape = {"type": "object", "properties": properties, "required": list(required)}
+    return shape | {"additionalProperties": False} if closed else shape
+
+
+def _list(items: Schema, least: int = 0, most: int | None = None) -> Schema:
+    return {"type": "array", "items": items, "minItems": least} | (
+        {"maxItems": most} if most else {}
+    )
+
+
+def _by_name(values: Schema) -> Schema:
+    return {"type": "object", "additionalProperties": values}
+
+
+def _nullable(schema: Schema) -> Schema:
+    return {"anyOf": [schema, {"type": "null"}]}
+
+
+def _matrix(entries: Schema) -> Schema:
+    return _list(_list(entries, 2, MOST_STATES), 2, MOST_STATES)
+
+
+def _with_built_ins(
+    common: Schema, key: str, built_ins: dict[str, Schema], shared: Schema
+) -> Schema:
+    """A built-in's parameters are checked, and a plug-in may have any."""
+    cases = [
+        {
+            "if": _object({key: {"const": name}}, closed=False),
+            "then": _object({key: _TEXT, **parameters}, shared),
+        }
+        for name, parameters in built_ins.items()
+    ]
+    return common | {"allOf": cases}
+
+
+def _saving() -> Schema:
+    def by_type(value: Schema) -> Schema:
+        matrix = _matrix({"anyOf": [value, {"enum": [None, "-"]}]})
+        return {"anyOf": [value, _by_name({"anyOf": [value, matrix]})]}
+
+    beta = {"beta": by_type(_PROBABILITY)}
+    setup = {"setup": _AMOUNT, "setup_scope": {"enum": ["system", "subsystem"]}}
+    models = {
+        "independent": {},
+        "proposed": {"coefficient": by_type(_PROBABILITY)},
+        "log-linear": beta,
+        "plateau": beta | {"plateau": by_type(_AMOUNT)},
+        "exponential": beta | {"upturn": by_type(_AMOUNT)},
+    }
+    named = _with_built_ins(_object({"model": _TEXT}, setup, closed=False), "model", models, setup)
+    return {"anyOf": [named, _object({}, setup)]}
+
+
+def _problem() -> Schema:
+    block = {"$ref": "#/$defs/block"}
+    objectives = {"max-reliability": {"level": _STATE}, "min-cost": {}, "min-time": {}}
+    component = _object(
+        {"id": _NAME, "type": _NAME, "state": _STATE},
+        {
+            "subsystem": _NAME,
+            "at_least": _nullable(_STATE),
+            "at_most": _nullable(_STATE),
+            "extra": _by_name(_TEXT),
+        },
+    )
+    matrices = {"transition": _matrix(_AMOUNT), "cost": _matrix(_OFFER), "time": _matrix(_OFFER)}
+    limit = _nullable(_AMOUNT)
+    problem = _object(
+        {
+            "format": {"const": FORMAT},
+            "objective": _with_built_ins(
+                _object({"name": _TEXT}, closed=False), "name", objectives, {}
+            ),
+        },
+        {
+            "$schema": _TEXT,
+            "name": _TEXT,
+            "states": _list(_STATE, 2, MOST_STATES) | {"uniqueItems": True},
+            "state_order": {"enum": ["worst-first", "best-first"]},
+            "types": _by_name(_object({}, matrices)),
+            "components": _list(component, 1, MOST_COMPONENTS),
+            "structure": block,
+            "savings": _object({}, dict.fromkeys(("cost", "time"), {"$ref": "#/$defs/saving"})),
+            "limits": _object(
+                {}, {"cost": limit, "time": limit, "reliability": _by_name(_PROBABILITY)}
+            ),
+        },
+    )
+    blocks = [_object({kind: _list(block, 1)}) for kind in ("series", "parallel")]
+    return problem | {
+        "description": "`types` and `components` may be left out only where tables replace them.",
+        "$defs": {"block": {"anyOf": [_NAME, *blocks]}, "saving": _saving()},
+    }
+
+
+def _figures(amount: Schema) -> Schema:
+    names = dict.fromkeys(("component", "type", "subsystem"), _TEXT)
+    action = names | {"from": _STATE, "to": _STATE, "cost": _AMOUNT, "time": _AMOUNT}
+    return {
+        "cost": amount,
+        "time": amount,
+        "reliability": _by_name(_PROBABILITY),
+        "actions": _list(_object(action, {"extra": _by_name(_TEXT)})),
+    }
+
+
+def _result() -> Schema:
+    value = {"type": ["number", "null"]}
+    return _object(
+        {
+            "format": {"const": FORMAT},
+            "status": {"enum": ["optimal", "feasible", "infeasible", "unknown"]},
+            "optimizer": _TEXT,
+            "objective": _object({"name": _TEXT, "value": value, "bound": value}),
+            "gap": _nullable(_AMOUNT),
+            "message": _TEXT,
+            **_figures(_nullable(_AMOUNT)),
+        }
+    )
+
+
+def _plan() -> Schema:
+    verdict = {"feasible": {"type": "boolean"}, "violations": _list(_TEXT)}
+    return _object({"format": {"const": FORMAT}, **verdict, **_figures(_AMOUNT)})
+
+
+SCHEMAS = {"problem": _problem, "result": _result, "plan": _plan}
+
+
+def schema(kind: str) -> Schema:
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": f"A selmaint {kind}, format {FORMAT}",
+        **SCHEMAS[kind](),
+    }

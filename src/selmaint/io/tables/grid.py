@@ -1,0 +1,71 @@
+"""What every kind of table is first turned into: numbered rows of cells."""
+
+import datetime
+import re
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import attrs
+
+from selmaint.values import is_number, is_whole
+from selmaint.wording import show
+
+_EDGES = re.compile(r"\A[\s\u200b-\u200f\u2060\ufeff]+|[\s\u200b-\u200f\u2060\ufeff]+\Z")
+
+
+@attrs.frozen
+class Odd:
+    """A cell that may be carried through as `text`, but that no field can use."""
+
+    text: str
+    fault: str
+
+
+class Percent(float):
+    """A fraction that a workbook shows as a percentage."""
+
+
+# A blank cell is "". A number stays one, so that no decimal mark need be guessed for it.
+Cell: TypeAlias = str | int | float | Odd
+Row: TypeAlias = tuple[int, list[Cell]]
+
+
+@attrs.frozen
+class Grid:
+    """`delimiter` is set where cells were split from text, and so may have shifted."""
+
+    name: str
+    rows: Iterator[Row]
+    delimiter: str | None = None
+
+
+def trim(text: str) -> str:
+    text = text.strip()
+    return text if text.isascii() else _EDGES.sub("", text)
+
+
+def cell_of(value: Any) -> Cell:
+    """A cell from a value that a workbook, a database or a data frame holds."""
+    if isinstance(value, str):
+        return trim(value)
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if is_number(value):
+        return "" if value != value else int(value) if is_whole(value) else float(value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        shown = str(value).removesuffix(" 00:00:00")
+        return Odd(shown, f"found the date or time {shown}; store it as plain text or a number")
+    if (
+        isinstance(value, bool | bytes | list | tuple | dict | set)
+        or type(value).__name__ == "bool"
+    ):
+        return Odd(str(value), f"found {show(value)}, expected text or a number")
+    return trim(str(value))
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Percent):
+        return f"{100 * cell:.12g}%"
+    return cell.text if isinstance(cell, Odd) else show(cell)

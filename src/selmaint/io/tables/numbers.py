@@ -1,0 +1,146 @@
+"""Numbers as people write them: 85%, £1,200.50, 1.200,50 €, 1 200.
+
+A lone mark before three digits, as in 1,200, may be a decimal mark or may group thousands. The
+other numbers of its column decide, then those of the table, then the way it is written. If none
+does, it is refused.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from selmaint.errors import InputError
+from selmaint.io.tables.grid import Cell, Percent
+from selmaint.io.tables.sheet import Sheet
+from selmaint.values import number, probability
+from selmaint.wording import fold, show
+
+_NUMBER = re.compile(r"([^\d.,]*?) ?([-+]?)([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d{1,3})? ?(\D*)")
+_CODES = (
+    "aud brl cad chf cny czk dkk eur gbp hkd huf inr jpy krw mxn nok nzd pln ron rub sek sgd try "
+    "usd zar kr zł kč ft fr lei руб 元 円"
+)
+_OTHER = {".": ",", ",": "."}
+_DECIMAL = "--decimal or Table(decimal=...)"
+
+
+class _Written(NamedTuple):
+    sign: str
+    digits: str
+    exponent: str
+    unit: str  # a currency, "%" or nothing
+
+
+def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]]:
+    """The value in each row of each field; `None` where it is at fault."""
+    written = {field: _written(sheet, field) for field in fields}
+    votes = {
+        field: Counter(filter(None, (_mark(w, field) for w in column.values())))
+        for field, column in written.items()
+    }
+    everywhere = sum(votes.values(), Counter[str]())
+    columns = []
+    for field in fields:
+        decided = votes[field] or (everywhere if len(everywhere) == 1 else Counter())
+        mark = sheet.decimal or next((m for m, _ in decided.most_common(1)), None)
+        columns.append(_values(sheet, field, written[field], mark))
+    return columns
+
+
+def _written(sheet: Sheet, field: str) -> dict[int, _Written]:
+    found = {}
+    for at, cell in enumerate(sheet.cells[field]):
+        if isinstance(cell, str):
+            plain = unicodedata.normalize("NFKC", cell[:100]).replace("−", "-").replace("’", "'")
+            match = _NUMBER.fullmatch(" ".join(plain.split()))
+            if match and not (match[1] and match[5]):
+                unit = match[1] or match[5]
+                fits = unit == "%" if field == "probability" else _is_currency(unit)
+                if not unit or (fits and field != "time"):
+                    found[at] = _Written(match[2], match[3], match[4] or "", unit)
+    return found
+
+
+def _is_currency(unit: str) -> bool:
+    if re.fullmatch(r"(US|[ACRS]|AU|CA|NZ|HK)\$", unit):
+        return True
+    symbol = len(unit) == 1 and unicodedata.category(unit) == "Sc"
+    return symbol or fold(unit).rstrip(".") in _CODES.split()
+
+
+def _mark(written: _Written, field: str) -> str | None:
+    """The decimal mark that a number shows to be in use, if it shows one."""
+    marks = [c for c in written.digits if c in ".,"]
+    if not marks:
+        return None
+    if marks.count(marks[-1]) > 1:
+        return _OTHER[marks[-1]]
+    could_group = re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", written.digits) and not written.exponent
+    return None if could_group and field != "probability" else marks[-1]
+
+
+def _guess(sheet: Sheet, column: Sequence[_Written]) -> str | None:
+    """The decimal mark of a column in which no number shows it."""
+    marks = {c for written in column for c in written.digits if c in ".,"}
+    if len(marks) != 1:
+        return None if marks else "."
+    (mark,) = marks
+    if any(written.unit in ("$", "£", "US$") for written in column):
+        return "." if mark == "," or sheet.delimiter != ";" else None
+    # Three fixed decimals would show in every number, and free decimals would not end in 0.
+    doubtful = [written.digits for written in column if mark in written.digits]
+    bare = [w.digits for w in column if mark not in w.digits]
+    grouped = bare and any(d.endswith("0") for d in doubtful) and all(len(d) < 4 for d in bare)
+    usual = {",": ".", ";": ","}.get(sheet.delimiter or ",")
+    if grouped:
+        return _OTHER[mark] if usual != mark else None
+    return "." if mark == usual == "." else None
+
+
+def _values(
+    sheet: Sheet, field: str, written: dict[int, _Written], mark: str | None
+) -> list[float | None]:
+    mark = mark or _guess(sheet, list(written.values()))
+    units = Counter(w.unit for w in written.values() if w.unit)
+    in_percent = field == "probability" and re.search("%|percent", fold(sheet.header(field)))
+    values: list[float | None] = [None] * len(sheet)
+    for at, cell in enumerate(sheet.cells[field]):
+        try:
+            if cell is None:
+                continue
+            unit = written[at].unit if at in written else "%" * isinstance(cell, Percent)
+            if unit and units and unit != (usual := units.most_common(1)[0][0]):
+                raise InputError(f"found {show(cell)} among amounts in {usual}; use one currency")
+            value = _value(cell, written.get(at), mark, field)
+            if not isinstance(cell, Percent) and (unit == "%" or in_percent):
+                value /= 100
+            values[at] = (probability if field == "probability" else number)(float(value))
+        except InputError as error:
+            sheet.refuse(at, field, str(error))
+    return values
+
+
+def _value(cell: Cell, written: _Written | None, mark: str | None, field: str) -> Decimal:
+    if isinstance(cell, int | float) and (field == "probability" or not isinstance(cell, Percent)):
+        return Decimal(str(cell))
+    if written is None:
+        advice = "; to offer no such repair, delete the row" if field != "probability" else ""
+        raise InputError(f"found {show(cell)}, expected a number with no unit{advice}")
+    if mark is None and re.search("[.,]", written.digits):
+        raise InputError(
+            f"{show(cell)} may be {re.sub('[.,]', '', written.digits)} or "
+            f"{written.digits.replace(',', '.')}; give the decimal mark with {_DECIMAL}"
+        )
+    mark = mark or "."
+    whole, _, fraction = written.digits.partition(mark)
+    groups = rf"\d*|[1-9]\d{{0,2}}(?:([{_OTHER[mark]}' ])\d{{3}}(?:\1\d{{3}})*|(?:,\d\d)+,\d{{3}})"
+    if not (re.fullmatch(groups, whole) and re.fullmatch(r"\d*", fraction) and whole + fraction):
+        raise InputError(
+            f"found {show(cell)}, which is no number where the decimal mark is {show(mark)}; "
+            f"write all numbers one way, or give the mark with {_DECIMAL}"
+        )
+    whole = re.sub(r"\D", "", whole)
+    return Decimal(f"{written.sign}0{whole}.{fraction}{written.exponent}")

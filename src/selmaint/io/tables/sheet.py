@@ -1,0 +1,124 @@
+"""A table's rows, with its columns known by field."""
+
+import warnings
+from collections.abc import Iterable
+
+from selmaint.errors import Faults, InputError, SelmaintWarning
+from selmaint.io.tables.columns import Columns
+from selmaint.io.tables.grid import Cell, Odd, Row, text_of
+from selmaint.io.tables.header import Headed, find_header
+from selmaint.io.tables.table import Table
+from selmaint.system.system import MOST_COMPONENTS
+from selmaint.wording import listing, show
+
+
+class Sheet:
+    """The rows that hold data. Faults in single rows and cells go to `faults`.
+
+    Attributes:
+        cells: By field, a cell for each row: "" if it is blank, `None` if it is at fault.
+        complete: Whether no row had to be left out for a fault.
+    """
+
+    def __init__(
+        self, table: Table, columns: Columns, faults: Faults, words: Iterable[str] = ()
+    ) -> None:
+        self.faults, self.decimal, self.complete = faults, table.decimal, True
+        headed = find_header(table, columns, words)
+        self.name = headed.grid.name if headed else columns.table
+        self.delimiter = headed.grid.delimiter if headed else None
+        self._headers = headed.headers if headed else list(columns.required)
+        place = f"{self.name}, row {headed.number}" if headed and headed.number else self.name
+        self._at = columns.positions(self._headers, table.columns if headed else {}, place)
+        self._required = [self._at[field] for field in columns.required]
+        self._rows: list[Row] = []
+        if headed:
+            self._check_surroundings(headed, columns)
+            self._take(headed)
+        self.cells = {field: self._column(field, field in columns.required) for field in self._at}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def header(self, field: str) -> str:
+        return self._headers[self._at[field]]
+
+    def row(self, at: int) -> str:
+        return f"row {self._rows[at][0]}"
+
+    def place(self, at: int, field: str = "") -> str:
+        column = f", column {show(self.header(field))}" if field in self._at else ""
+        return f"{self.name}, {self.row(at)}{column}"
+
+    def refuse(self, at: int, field: str, message: str) -> None:
+        self.faults.add(self.place(at, field), message)
+
+    def extras(self) -> list[dict[str, str]]:
+        """For each row, the text of the columns that are no field."""
+        names: dict[str, int] = {}
+        for at in range(max((len(cells) for _, cells in self._rows), default=0)):
+            name = self._headers[at] if at < len(self._headers) else ""
+            used = name or any(at < len(cells) and cells[at] != "" for _, cells in self._rows)
+            if used and at not in self._at.values():
+                name = name or f"column {at + 1}"
+                names[f"{name} (column {at + 1})" if name in names else name] = at
+        return [
+            {name: text_of(cells[at]) if at < len(cells) else "" for name, at in names.items()}
+            for _, cells in self._rows
+        ]
+
+    def _check_surroundings(self, headed: Headed, columns: Columns) -> None:
+        for number, cells in headed.above:
+            if all(at < len(cells) and cells[at] != "" for at in self._required):
+                _warn(f"{self.name}, row {number} is above the header, so it is not read as data")
+        for at, header in enumerate(self._headers):
+            field = columns.resembled(header) if at not in self._at.values() else None
+            if field and field not in self._at:
+                _warn(
+                    f"{self.name}: column {show(header)} is not read as {field}; rename it if it is"
+                )
+
+    def _take(self, headed: Headed) -> None:
+        width = max(at for at, header in enumerate(self._headers) if header) + 1
+        for number, cells in headed.grid.rows:
+            if cells.count("") == len(cells):
+                continue
+            cells += [""] * (width - len(cells))
+            place = f"{self.name}, row {number}"
+            beyond = [cell for cell in cells[width:] if cell != ""]
+            blanks = sum(cells[at] == "" for at in self._required)
+            if cells[:width] == self._headers[:width]:
+                _warn(f"{place} repeats the header, so it is not read as data")
+            elif beyond and self.delimiter:
+                self._leave_out(
+                    place,
+                    f"has {listing(beyond)} beyond the last header, so its cells may have "
+                    f"shifted; put quotes around any cell that holds {show(self.delimiter)}",
+                )
+            elif blanks > 1:
+                found = listing([text_of(cell) for cell in cells if cell != ""], 4)
+                self._leave_out(place, f"has only {found}; fill it in, or delete a note or a total")
+            else:
+                self._rows.append((number, cells))
+            if len(self._rows) > MOST_COMPONENTS:
+                raise InputError(f"has more than the limit of {MOST_COMPONENTS:,} rows", self.name)
+
+    def _leave_out(self, place: str, message: str) -> None:
+        self.faults.add(place, message)
+        self.complete = False
+
+    def _column(self, field: str, required: bool) -> list[Cell | None]:
+        position = self._at[field]
+        column: list[Cell | None] = [cells[position] for _, cells in self._rows]
+        for at, cell in enumerate(column):
+            if isinstance(cell, Odd):
+                self.refuse(at, field, cell.fault)
+                column[at] = None
+            elif required and cell == "":
+                self.refuse(at, field, "is blank; fill it in (in every row of a merged cell too)")
+                column[at] = None
+        return column
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, SelmaintWarning, stacklevel=2)

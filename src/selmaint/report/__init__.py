@@ -1,0 +1,42 @@
+"""Plots and the HTML page. Their libraries are imported only when one is drawn."""
+
+from selmaint.errors import InputError, needs_extra
+from selmaint.io.files import FilePath, check_writable, write_bytes
+from selmaint.planning.tradeoff import Tradeoff
+from selmaint.problem.result import Result
+from selmaint.wording import show
+
+
+def check_report_extra() -> None:
+    with needs_extra("plot", "a report"):
+        import jinja2  # noqa: F401
+        import matplotlib  # noqa: F401
+
+
+def write_report(
+    result: Result,
+    path: FilePath,
+    *,
+    tradeoff: Tradeoff | None = None,
+    time_limit: float | None = None,
+) -> None:
+    """Write one self-contained HTML page that works offline and prints well.
+
+    Args:
+        result: What `solve` returned, with or without a plan.
+        path: The file to write. If writing fails, an earlier file is left whole.
+        tradeoff: The curve to show. By default one is worked out, which takes a dozen solves.
+        time_limit: Seconds for each of those solves.
+
+    Raises:
+        MissingExtraError: The extra `plot` is not installed.
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"found {show(result)}, expected what solve returns", "result")
+    if not isinstance(tradeoff, Tradeoff | None):
+        raise InputError(f"found {show(tradeoff)}, expected what tradeoff returns", "tradeoff")
+    check_writable(path)
+    check_report_extra()
+    from selmaint.report.page import default_tradeoff, render
+
+    write_bytes(path, render(result, tradeoff or default_tradeoff(result, time_limit)).encode())
