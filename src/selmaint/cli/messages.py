@@ -42,7 +42,7 @@ class Commands(click.Group):
                 say(str(error), "error: ")
             except MemoryError:
                 say("out of memory; try a smaller problem or smaller settings", "error: ")
-        ctx.exit(BAD_INPUT)
+        raise click.exceptions.Exit(BAD_INPUT)
 
 
 @contextmanager

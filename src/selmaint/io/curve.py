@@ -6,10 +6,15 @@ from typing import Any
 from selmaint.io.decode.keys import FORMAT
 from selmaint.io.summary import text_table
 from selmaint.planning.tradeoff import MORE, Tradeoff
+from selmaint.problem.limits import SLACK
 from selmaint.problem.plan import Plan
+from selmaint.problem.problem import evaluator_of
+from selmaint.problem.result import GAP
+from selmaint.problem.what_if import plan_of
 from selmaint.wording import amount, chance, printable
 
 NOUNS = {"cost": "budget", "time": "break"}
+OTHER = {"cost": "time", "time": "cost"}
 
 
 def encode_tradeoff(curve: Tradeoff) -> dict[str, Any]:
@@ -36,14 +41,37 @@ def tradeoff_summary(curve: Tradeoff) -> str:
             figures = reliability, amount(plan.cost), amount(plan.time), len(plan.actions)
         rows.append((amount(limit), *figures, result.status, marks.get(at, "")))
     headers = NOUNS[curve.resource].title(), "Reliability", "Cost", "Time", "Repairs", "Status", ""
-    parts = f"{curve_title(curve)}.", text_table(headers, rows, words=0), ten_percent_more(curve)
+    remarks = "\n".join(filter(None, (ten_percent_more(curve), held_back(curve))))
+    parts = f"{curve_title(curve)}.", text_table(headers, rows, words=0), remarks
     return "\n\n".join(filter(None, parts))
 
 
+def other_limit(curve: Tradeoff) -> float | None:
+    """The limit on the other resource, if one held along the curve."""
+    kept: float | None = getattr(curve.results[0].problem.limits, OTHER[curve.resource])
+    return kept
+
+
+def held_back(curve: Tradeoff) -> str:
+    """A sentence on the other limit, if that is what keeps the curve from doing everything."""
+    problem, last = curve.problem, curve.results[-1]
+    full = plan_of(problem, evaluator_of(problem).layout.highest)
+    if other_limit(curve) is None or getattr(full, curve.resource) > curve.limits[-1] * (1 + SLACK):
+        return ""
+    best = full.log_reliability[curve.level]
+    reached = last.plan.log_reliability[curve.level] if last.plan else best
+    if last.status != "optimal" or reached >= best * (1 + 2 * GAP):
+        return ""
+    other = OTHER[curve.resource]
+    return (
+        f"The {NOUNS[other]} is what ends the rise: doing everything would give {chance(best)}, "
+        f"and needs a {NOUNS[other]} of {amount(getattr(full, other))}."
+    )
+
+
 def curve_title(curve: Tradeoff) -> str:
-    other = "time" if curve.resource == "cost" else "cost"
-    kept = getattr(curve.results[0].problem.limits, other)
-    within = "" if kept is None else f", within a {NOUNS[other]} of {amount(kept)}"
+    kept = other_limit(curve)
+    within = "" if kept is None else f", within a {NOUNS[OTHER[curve.resource]]} of {amount(kept)}"
     level = printable(str(curve.level))
     return f"The best reliability at level {level} for each {NOUNS[curve.resource]}{within}"
 

@@ -73,7 +73,7 @@ def _saving() -> Schema:
 
 
 def _problem() -> Schema:
-    block = {"$ref": "#/$defs/block"}
+    block, saving = {"$ref": "#/$defs/block"}, {"$ref": "#/$defs/saving"}
     objectives = {"max-reliability": {"level": _STATE}, "min-cost": {}, "min-time": {}}
     component = _object(
         {"id": _NAME, "type": _NAME, "state": _STATE},
@@ -101,7 +101,7 @@ def _problem() -> Schema:
             "types": _by_name(_object({}, matrices)),
             "components": _list(component, 1, MOST_COMPONENTS),
             "structure": block,
-            "savings": _object({}, dict.fromkeys(("cost", "time"), {"$ref": "#/$defs/saving"})),
+            "savings": _object({}, {"cost": saving, "time": saving}),
             "limits": _object(
                 {}, {"cost": limit, "time": limit, "reliability": _by_name(_PROBABILITY)}
             ),

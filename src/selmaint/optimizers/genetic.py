@@ -14,6 +14,7 @@ from selmaint.optimizers.search import Search
 from selmaint.values import Floats, Ints, flag, optional, probability, settle, whole
 
 _IMPROVEMENTS = 6  # steps of local improvement for each child
+_MUTABLE = 30  # subsystems; in a larger system, no more are mutated than in one of this size
 _RATE = 0.05
 
 
@@ -30,8 +31,8 @@ class Genetic(Optimizer):
         generations: The length of the run. By default it follows the problem, and takes a few
             seconds.
         crossover: The chance that a child has two parents.
-        mutation: The chance that a subsystem is changed at random; if not `structured`, a
-            component.
+        mutation: The chance that a subsystem is changed at random. It falls during the run, and
+            beyond 30 subsystems. If not `structured`, the fixed chance for each component.
         structured: `False` gives the textbook algorithm of `Genetic.paper()`.
     """
 
@@ -74,14 +75,14 @@ class Genetic(Optimizer):
         steps = default_steps(search, count)
         pace = Pace(search, self.generations or 1 + steps // (_IMPROVEMENTS + 2))
         walk = Walk(search, count)
-        shape = count, walk.size
+        shape, mutation = (count, walk.size), self.mutation * min(1, _MUTABLE / walk.size)
         for fraction in pace:
             walk.tighten(fraction)
             parents = walk.plans, walk.parts
             mates = _tournament(walk.standing(walk.parts), count, rng)
             crossed = (rng.random((count, 1)) < self.crossover) & (rng.random(shape) < 0.5)
             walk.take(walk.plans[mates], walk.parts[:, mates], crossed)
-            walk.take(*walk.propose(), rng.random(shape) < self.mutation)
+            walk.take(*walk.propose(), rng.random(shape) < mutation * (1 - fraction))
             for _ in range(_IMPROVEMENTS):
                 if not search.expired():
                     walk.offer(*walk.propose(), 0.0, _RATE)
@@ -115,4 +116,4 @@ class Genetic(Optimizer):
 
 def _tournament(unfitness: Floats, count: int, rng: np.random.Generator) -> Ints:
     one, other = rng.integers(len(unfitness), size=(2, count))
-    return np.where(unfitness[one] <= unfitness[other], one, other)
+    return np.asarray(np.where(unfitness[one] <= unfitness[other], one, other))

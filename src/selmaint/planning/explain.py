@@ -75,7 +75,7 @@ def why_out_of_reach(search: Search, plan: Ints, *, proven: bool) -> str:
     parts = judge.evaluator.plan_parts(np.array([plan, judge.layout.highest]))
     names = [subsystem.name for subsystem in search.problem.system.subsystems]
     said = []
-    for row in [] if weights is None else 2 + np.flatnonzero(weights[2:]):
+    for row in [] if weights is None else (2 + np.flatnonzero(weights[2:])).tolist():
         short, hopeless = np.isinf(parts[row])
         level = judge.scale.show(row - 1)
         if short.any():

@@ -3,16 +3,17 @@
 import math
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blamed, located
+from selmaint.fields import build
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
 from selmaint.optimizers.search import BadTargetsError, Search, history_of
 from selmaint.optimizers.trim import trimmed
 from selmaint.planning.verdict import verdict
-from selmaint.fields import build
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem, evaluator_of
 from selmaint.problem.result import Progress, Result
@@ -125,10 +126,8 @@ def _optimize(optimizer: Optimizer, search: Search) -> Outcome:
         raise DeclinedError(f"optimizer {show(name)} declined: {refusal}") from None
     except BadTargetsError as error:
         raise PluginError(f"optimizer {type(optimizer).__name__} evaluated {error}") from None
-    try:
+    with suppress(KeyboardInterrupt):  # the work is done, and there is nothing left to stop
         search.report(1)
-    except KeyboardInterrupt:
-        pass  # the work is done, and there is nothing left to stop
     return outcome
 
 

@@ -1,5 +1,6 @@
 """What more money, or more time, would buy."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
@@ -120,7 +121,9 @@ def spread(problem: Problem, resource: str, count: int) -> list[float]:
     evaluator = evaluator_of(problem)
     ends = np.array([evaluator.layout.lowest, evaluator.layout.highest])
     low, high = sorted(evaluator.amounts(ends)[RESOURCES.index(resource)].tolist())
-    limits = np.linspace(low, high, count).tolist()
+    digits = 1 - math.floor(math.log10((high - low) / (count - 1) or 1))  # two for each step
+    inner = [round(limit, digits) for limit in np.linspace(low, high, count)[1:-1].tolist()]
+    limits = [low, high, *inner[: count * (high > low)]]
     if (own := getattr(problem.limits, resource)) is not None:
         limits += [own, own * MORE]
     return sorted({limit if limit == own else float(f"{limit:.12g}") for limit in limits})

@@ -67,7 +67,15 @@ class Batches:
         """Each component's equal share of its batch's net cost and time, for one whole plan."""
         slots = self.slot + targets
         sizes = np.bincount(slots)[slots]
-        return self.net[:2, self.table[slots] + sizes] / sizes
+        return np.asarray(self.net[:2, self.table[slots] + sizes] / sizes)
+
+    def increments(self, targets: Ints) -> Floats:
+        """What each component adds to the net of its batch, as they join it in their order."""
+        slots = self.slot + targets
+        sizes = np.bincount(slots)
+        entries = self.table[slots]
+        entries[np.argsort(slots, kind="stable")] += ranges(np.zeros_like(sizes), sizes)
+        return np.asarray(self.net[:2, entries + 1] - self.net[:2, entries])
 
     def _nets(
         self, resource: str, model: SavingModel, repairs: list[Repair], singles: Floats, sizes: Ints
@@ -88,7 +96,7 @@ class Batches:
                 SelmaintWarning,
                 stacklevel=2,
             )
-        return np.maximum(nets, 0.0)
+        return np.asarray(np.maximum(nets, 0.0))
 
     def _total(self, model: SavingModel, single: float, count: int, repair: Repair) -> float:
         try:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from selmaint.arrays import run_starts
 from selmaint.problem.batches import Batches
 from selmaint.problem.layout import Layout, Rows
 from selmaint.problem.reliability import Risks
@@ -21,7 +22,7 @@ CHUNK = 1 << 16  # components evaluated at once: few enough to stay in the proce
 
 
 class Evaluator:
-    """Cost, time and reliability of targets. It is read-only once built, so threads may share it."""
+    """Cost, time and reliability of targets. Once built it is read-only, for threads to share."""
 
     def __init__(self, system: System, scale: Scale, *models: SavingModel) -> None:
         self.layout = Layout(system)
@@ -61,6 +62,14 @@ class Evaluator:
         for start in range(0, len(plans), step):
             summed[:, start : start + step] = self.plan_parts(plans[start : start + step]).sum(2)
         return self.with_setup(summed)
+
+    def increments(self, targets: Ints) -> Floats:
+        """What each repair of a plan adds to the cost and time of the repairs before it."""
+        repaired = np.flatnonzero(targets > self.layout.state)
+        added = self.batches.increments(targets)[:, repaired]
+        added[:, run_starts(self.layout.subsystem[repaired])] += self.subsystem_setup[:, None]
+        added[:, :1] += self.system_setup[:, None]
+        return added
 
     def shares(self, targets: Ints) -> Floats:
         """Each component's share of a plan's cost and time, set-up included."""

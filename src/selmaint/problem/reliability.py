@@ -47,7 +47,7 @@ class Risks:
         roots = offsets(count)[:-1]
         nodes = ranges(layout.first_node[rows.subsystems], count)
         home = roots[rows.row] + layout.node[rows.component]
-        sums = np.array([np.bincount(home, level, len(nodes)) for level in terms])
+        sums: Floats = np.array([np.bincount(home, level, len(nodes)) for level in terms])
         depth, parent = layout.node_depth[nodes], roots[owners(count)] + layout.node_parent[nodes]
         for layer in range(depth.max(initial=0), 0, -1):
             members = np.flatnonzero(depth == layer)

@@ -25,7 +25,7 @@ def write_report(
     Args:
         result: What `solve` returned, with or without a plan.
         path: The file to write. If writing fails, an earlier file is left whole.
-        tradeoff: The curve to show. By default one is worked out, which takes a dozen solves.
+        tradeoff: The curve to show. By default one is worked out, in up to 30 solves.
         time_limit: Seconds for each of those solves.
 
     Raises:
@@ -37,6 +37,7 @@ def write_report(
         raise InputError(f"found {show(tradeoff)}, expected what tradeoff returns", "tradeoff")
     check_writable(path)
     check_report_extra()
-    from selmaint.report.page import default_tradeoff, render
+    from selmaint.report.page import default_curves, render
 
-    write_bytes(path, render(result, tradeoff or default_tradeoff(result, time_limit)).encode())
+    curves = [tradeoff] if tradeoff else default_curves(result, time_limit)
+    write_bytes(path, render(result, curves).encode())

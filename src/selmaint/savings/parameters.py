@@ -39,7 +39,7 @@ def _for_one_type(name: str, value: Any, high: float) -> Any:
     unused = [v for start, row in enumerate(rows) for v in row[:start]]
     if any(unused) and not any(used):
         raise InputError(
-            f"has values only for moves that are not repairs; write it [from][to], and {ORDER_HINT}",
+            f"has values only for moves that are no repair; write it [from][to], and {ORDER_HINT}",
             name,
         )
     return rows

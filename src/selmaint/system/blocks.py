@@ -22,7 +22,7 @@ class _Group:
         found: list[Block] = []
         for block in (*blocks, *members):
             check_block(block)
-            found.extend(block.members if isinstance(block, type(self)) else (block,))  # type: ignore[arg-type]
+            found.extend(block.members if isinstance(block, type(self)) else (block,))
         if not found:
             raise StructureError("a block needs at least one member; add one or remove the block")
         depth = 1 + max((b._depth for b in found if isinstance(b, _Group)), default=0)

@@ -40,7 +40,7 @@ class Wiring:
     def links(self) -> dict[int, tuple[int, int]]:
         """For each component, the bus before it and the bus after it."""
         # A node's inlet is its number and its outlet the complement; a junction has only the one.
-        bus = UnionFind()
+        bus: UnionFind[int] = UnionFind()
         for node, targets in enumerate(self.after):
             bus.union(node if self._is_wire(node) else ~node, *targets)
         fed: dict[int, list[int]] = defaultdict(list)

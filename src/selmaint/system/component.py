@@ -1,7 +1,7 @@
 """Components and their types."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
@@ -92,7 +92,7 @@ _a_type = instance(ComponentType, "a ComponentType")
 
 def extra_text(extra: Any) -> Mapping[str, str]:
     if extra is EMPTY:
-        return EMPTY
+        return cast(Mapping[str, str], extra)
     if not isinstance(extra, Mapping):
         raise InputError(f"found {show(extra)}, expected a mapping from column name to text")
     for key, value in extra.items():

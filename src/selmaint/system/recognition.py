@@ -59,7 +59,8 @@ def _joined(blocks: Sequence[Block], labels: dict[str, str]) -> list[Block]:
     """Neighbours in series that bear the same subsystem name become one subsystem."""
     joined: list[Block] = []
     for label, run in groupby(blocks, key=lambda block: labels.get(next(leaves([block])).id)):
-        joined.extend(run if label is None else [Series(*run)])
+        members = list(run)
+        joined.extend(members if label is None else [Series(*members)])
     return joined
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 
@@ -85,7 +85,8 @@ def _nodes(link: _Link) -> Iterator[int]:
 def _knot(network: "nx.DiGraph[int]") -> list[tuple[int, int]]:
     """An irreducible piece of the network, without what is merely in series or parallel with it."""
     while True:
-        buses = max(nx.biconnected_components(network.to_undirected(as_view=True)), key=len)
+        pieces: Iterator[Any] = nx.biconnected_components(network.to_undirected(as_view=True))
+        buses = max(pieces, key=len)
         piece = nx.DiGraph(network.subgraph(buses))
         start, *inner, end = nx.topological_sort(piece)
         branch = max(nx.weakly_connected_components(piece.subgraph(inner)), key=len)

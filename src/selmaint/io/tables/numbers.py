@@ -45,7 +45,7 @@ def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]
     columns = []
     for field in fields:
         decided = votes[field] or (everywhere if len(everywhere) == 1 else Counter())
-        mark = sheet.decimal or next((m for m, _ in decided.most_common(1)), None)
+        mark = sheet.decimal or (decided.most_common(1)[0][0] if decided else None)
         columns.append(_values(sheet, field, written[field], mark))
     return columns
 

@@ -30,7 +30,7 @@ class Catalogue:
         self.kinds = kinds = Kinds(self.layout)
         width = self.layout.width[kinds.example]
         small = (kinds.options <= effort.listed_options) & (kinds.options * width <= 32 * CHUNK)
-        listed = np.flatnonzero(small | (kinds.options == 1))
+        listed: Ints = np.flatnonzero(small | (kinds.options == 1))
         listed = listed[np.argsort(kinds.options[listed], kind="stable")]
         kinds.number(listed)
         listed = self._list(listed)
@@ -48,7 +48,8 @@ class Catalogue:
         counts = kinds.options[wanted].astype(np.int64)
         crowded = counts.sum() > self.effort.unsifted_options
         none = np.empty(0, dtype=np.int64)
-        pieces, done, stored = [(none, none, np.empty((len(self.rows), 0)))], 0, 0
+        pieces: list[tuple[Ints, Ints, Floats]] = [(none, none, np.empty((len(self.rows), 0)))]
+        done = stored = 0
         for some in chunks(counts * self.layout.width[kinds.example[wanted]], CHUNK):
             tick(self.search)
             kind = wanted[some][owners(counts[some])]

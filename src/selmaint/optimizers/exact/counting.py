@@ -36,7 +36,7 @@ class Kinds:
         self.order = np.argsort(layout.twins, kind="stable")
         self.runs = run_starts(layout.twins[self.order])
         self.run_size = run_lengths(self.runs, layout.size)
-        self.first_run = np.searchsorted(self.runs, layout.first)
+        self.first_run: Ints = np.asarray(np.searchsorted(self.runs, layout.first))
         self.of_subsystem = self._classify()
         _, self.example, self.copies = np.unique(
             self.of_subsystem, return_index=True, return_counts=True
@@ -89,4 +89,4 @@ class Kinds:
         at = rows.component
         digit = numbers.astype(np.uint32)[rows.row] // self._stride[at] % self._radix[at]
         choice = self._table[self._entry[at] + digit * self._size[at]]
-        return self.layout.menu.ravel()[at * self.layout.states + choice]
+        return np.asarray(self.layout.menu.ravel()[at * self.layout.states + choice])

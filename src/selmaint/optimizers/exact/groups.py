@@ -1,7 +1,7 @@
 """Every way to repair one group: the stages from which a wide subsystem's options are built."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -24,8 +24,8 @@ class Table:
 
     resources: Floats
     terms: Floats
-    counts: list[Ints]  # for each run, its ways to share its members among their targets
-    menus: list[Ints]
+    counts: Sequence[Ints]  # for each run, its ways to share its members among their targets
+    menus: Sequence[Ints]
 
     def __len__(self) -> int:
         return int(self.resources.shape[1])

@@ -50,7 +50,8 @@ class Sweep:
 
     def run(self) -> None:
         core = self.core
-        states, numbers = core.base[:, None], np.zeros(1, dtype=np.int64)
+        states: Floats = core.base[:, None]
+        numbers: Ints = np.zeros(1, dtype=np.int64)
         if (core.base[1:] <= 0).all() and core.base[0] < self.cutoff:
             self._best, self.cutoff = (0, []), self.beat(core.base[0])
         if not len(core):

@@ -182,7 +182,7 @@ class Wide:
         return bounds
 
     def _retrace(self, trail: list[tuple[Ints, Ints]]) -> Ints:
-        at = np.arange(len(trail[-1][0]))
+        at: Ints = np.arange(len(trail[-1][0]))
         targets = np.empty((len(at), len(self._idle)), dtype=np.int8)
         for stage, (parents, options) in zip(self._stages[::-1], trail[::-1], strict=True):
             for place, chosen in zip(stage.places, stage.table.targets(options[at]), strict=True):

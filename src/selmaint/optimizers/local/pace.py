@@ -45,4 +45,4 @@ def default_steps(search: Search, chains: int) -> int:
     layout = judge_of(search).layout
     bits = float(np.log2(layout.choices).sum())
     weight = (1500 + chains * layout.size) * (1 + layout.nested / 2) * math.sqrt(layout.states / 4)
-    return int(min(20 * bits, 4000, max(300, 16e6 / weight))) + 10
+    return int(min(20 * bits, max(300, 11e6 / weight))) + 10

@@ -67,6 +67,6 @@ def _promising(walk: Walk, total: Floats, changes: Floats, homes: Ints, prices: 
 
 
 def _distinct_least(scores: Floats, count: int) -> Ints:
-    """The positions of the lowest finite scores. Equal ones are taken to be the same thing twice."""
+    """The positions of the lowest finite scores. Equal ones count as the same thing twice."""
     values, first = np.unique(np.round(scores, 14), return_index=True)
     return first[np.isfinite(values)][:count]

@@ -27,7 +27,7 @@ class Walk:
         self.parts = self.parts_of(self.plans)
 
     def _first_plan(self) -> Ints:
-        """The caller's plan, or else the best of several that go from the least work to the most."""
+        """The caller's plan, or else the best of several between the least work and the most."""
         search, layout, merit = self.search, self.layout, self.merit
         # Every subsystem gets its first repair before any gets its second.
         order = np.lexsort((search.rng.random(layout.size), -layout.state, layout.subsystem))
@@ -37,7 +37,8 @@ class Walk:
         shares = (0, 1, *(np.arange(1, 12) / 12) ** 1.5)
         plans = [np.where(turn <= share, layout.highest, layout.lowest) for share in shares]
         plans = plans if search.start is None else [search.start, *plans]
-        rows, sums = Rows(layout, np.arange(self.size)), []
+        rows = Rows(layout, np.arange(self.size))
+        sums: list[Floats] = []
         for plan in plans:
             if len(sums) < 3 or not search.expired():
                 sums.append(merit.parts(rows, plan).sum(axis=1))
@@ -45,7 +46,9 @@ class Walk:
         if at := merit.champion(loss, over):
             merit.record(plans[at[1]], loss[at])
         merit.centre(loss)
-        return plans[merit.of(loss, over)[0].argmin() if search.start is None else 0]
+        return plans[
+            merit.of(loss, over, merit.prices[:, :1]).argmin() if search.start is None else 0
+        ]
 
     def tighten(self, fraction: float) -> None:
         """Let prices rise more steeply past a limit as the run goes on."""

@@ -1,0 +1,143 @@
+"""Seeded synthetic plants, as data in format 1."""
+
+import math
+from itertools import accumulate
+from random import Random
+
+import selmaint as sm
+
+GOALS = ("p1", "p1low", "p2", "p3")
+
+
+def plant(
+    seed,
+    size,
+    goal="p1",
+    share=0.6,
+    *,
+    model="proposed",
+    top=3,
+    width=(2, 6),
+    types=None,
+    types_per_subsystem=1,
+    trains=False,
+    wear=None,
+):
+    """A series of parallel subsystems whose components are in random states.
+
+    Args:
+        seed: Equal arguments give equal plants.
+        size: The number of components.
+        goal: p1 is the most reliable plan at the top level, and p1low at the level below, within
+            `share` of the cost and time of renewing everything. p2 is the quickest plan and p3
+            the cheapest, within 90% of the other resource, and with a floor at every level at
+            1.5 / `share` times the -log(reliability) of renewing everything. p4 is p2 with no
+            budget.
+        share: Small is tight for p1 and p1low, and loose for the others.
+        model: The saving model.
+        top: The best state.
+        width: The least and the most components in a subsystem.
+        types: How many types there are.
+        types_per_subsystem: How many of them a subsystem mixes.
+        trains: Whether each subsystem is two trains in parallel, each half of it in series.
+        wear: Roughly the chance that a new component leaves the best state in one mission.
+    """
+    rng = Random(seed)
+    wear = wear or next(w for most, w in _WEAR if size <= most)
+    catalogue = {
+        f"type-{n}": _component_type(rng, top, wear)
+        for n in range(types or min(200, max(3, size // 4)))
+    }
+    homes, left = [], size
+    while left:
+        count = rng.randint(*width)
+        count = left if left - count < width[0] else count
+        pool, name = rng.sample(list(catalogue), types_per_subsystem), f"S{len(homes) + 1}"
+        homes.append(
+            [
+                {"id": f"{name}-{n}", "type": rng.choice(pool), "state": rng.randint(0, top)}
+                | {"subsystem": name}
+                for n in range(1, count + 1)
+            ]
+        )
+        left -= count
+    components = [component for home in homes for component in home]
+    used = {component["type"] for component in components}
+    data = {
+        "format": 1,
+        "types": {name: kind for name, kind in catalogue.items() if name in used},
+        "components": components,
+        "objective": {"name": "min-cost"},
+    }
+    if trains:
+        data["structure"] = {"series": [_two_trains([c["id"] for c in home]) for home in homes]}
+    if model != "independent":
+        setups = {"cost": 20, "time": 0.2}
+        data["savings"] = {r: _saving(rng, model, data["types"], s) for r, s in setups.items()}
+    return data | _question(data, goal, share, top)
+
+
+_WEAR = ((30, 0.2), (300, 0.08), (3000, 0.03), (math.inf, 0.01))
+
+
+def _component_type(rng, top, wear):
+    states = range(top + 1)
+    transition = []
+    for state in states:
+        leaves = min(0.6, wear * rng.uniform(0.5, 1.5) * (1 + (top - state) / 2))
+        odds = [rng.uniform(0.5, 1.5) * 2**lower for lower in range(state)]
+        falls = [max(1e-4, round(leaves * each / sum(odds), 4)) for each in odds]
+        transition.append([*falls, round(1 - sum(falls), 4), *[0] * (top - state)])
+
+    def amounts(base, digits):
+        height = [0, *accumulate(base * rng.uniform(0.5, 1.5) for _ in range(top))]
+        return [
+            [round(base + height[b] - height[a], digits) * (b > a) for b in states] for a in states
+        ]
+
+    return {
+        "transition": transition,
+        "cost": amounts(rng.uniform(100, 900), 0),
+        "time": amounts(rng.uniform(1, 5), 1),
+    }
+
+
+def _two_trains(ids):
+    half = len(ids) // 2
+    return {"parallel": [{"series": ids[:half]}, {"series": ids[half:]}]}
+
+
+def _saving(rng, model, types, setup):
+    key, span = ("coefficient", (0.4, 0.9)) if model == "proposed" else ("beta", (0.1, 0.4))
+    saving = {"model": model, "setup": setup, key: {t: round(rng.uniform(*span), 2) for t in types}}
+    others = {"plateau": {"plateau": 0.1}, "exponential": {"upturn": 0.05}}.get(model, {})
+    return saving | others | ({} if model == "proposed" else {"setup_scope": "subsystem"})
+
+
+def _question(data, goal, share, top):
+    full = sm.evaluate(sm.Problem.from_dict(data), {c["id"]: top for c in data["components"]})
+    if goal in ("p1", "p1low"):
+        level = top if goal == "p1" else max(1, top - 1)
+        limits = {"cost": round(share * full.cost), "time": round(share * full.time, 1)}
+        return {"objective": {"name": "max-reliability", "level": level}, "limits": limits}
+    logs = full.log_reliability.items()
+    floors = {str(level): math.exp(log * 1.5 / share) for level, log in logs if log < -1e-8}
+    name, other = {
+        "p2": ("min-time", {"cost": round(0.9 * full.cost)}),
+        "p3": ("min-cost", {"time": round(0.9 * full.time, 1)}),
+        "p4": ("min-time", {}),
+    }[goal]
+    return {"objective": {"name": name}, "limits": other | {"reliability": floors}}
+
+
+def awkward(seed, goal):
+    """Shapes that are hard on an exact method, by what makes them so."""
+    return {
+        "2,000 components of 3 types": plant(seed, 2000, goal, types=3),
+        "10 subsystems of 40 identical components, 5 states": plant(
+            seed, 400, goal, top=4, width=(40, 40), wear=0.6
+        ),
+        "two trains of 8 components": plant(
+            seed, 16, goal, width=(16, 16), trains=True, types=8, types_per_subsystem=8, wear=0.05
+        ),
+    }

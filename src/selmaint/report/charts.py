@@ -1,0 +1,136 @@
+"""Line and bar charts."""
+
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from selmaint.errors import located
+from selmaint.io.curve import NOUNS, OTHER, other_limit
+from selmaint.io.summary import aim
+from selmaint.planning.tradeoff import Tradeoff, main_level
+from selmaint.problem.batches import RESOURCES
+from selmaint.problem.plan import Plan
+from selmaint.problem.problem import Problem
+from selmaint.problem.result import Result
+from selmaint.report.measures import running_totals, weakness
+from selmaint.report.style import ACCENT, DARK, MUTED, axes_for, legend, plain, short
+from selmaint.system.states import State
+from selmaint.values import Floats, one_of, whole
+from selmaint.wording import amount
+
+_MOST_NINES = 15
+
+
+def _amounts() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: amount(value))
+
+
+def cumulative(
+    problem: Problem,
+    plan: Plan,
+    resource: Literal["cost", "time"] = "cost",
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Cost or time as the repairs add up, with and without savings: the paper's Figure 6."""
+    with located("resource"):
+        row = RESOURCES.index(one_of(*RESOURCES)(resource))
+    grouped, alone = running_totals(problem, plan)
+    ax, dots = axes_for(ax), 4 * (len(plan.actions) <= 30)
+    ax.plot(alone[row], "s--", color=MUTED, markersize=dots, fillstyle="none", label="Each alone")
+    ax.plot(grouped[row], "o-", color=DARK, markersize=dots, label="With savings")
+    if (limit := getattr(problem.limits, resource)) is not None and limit <= 3 * alone[row, -1]:
+        ax.axhline(limit, color=ACCENT, linestyle=":", label="Limit")
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.yaxis.set_major_formatter(_amounts())
+    legend(ax, loc="lower right")
+    return plain(ax, "Repairs done, subsystem by subsystem", f"Cumulative {resource}")
+
+
+def weakest(
+    problem: Problem,
+    plan: Plan | None = None,
+    *,
+    level: State | None = None,
+    count: int = 10,
+    ax: Axes | None = None,
+) -> Axes:
+    """The `count` subsystems that are likeliest to miss a level after the plan.
+
+    The level is by default the one that `selmaint.tradeoff` would take.
+    """
+    level = main_level(problem) if level is None else level
+    with located("count"):
+        order, before, after = (
+            column[: whole(count, 1)] for column in weakness(problem, plan, level)
+        )
+    ax, rows = axes_for(ax), np.arange(len(order))
+    bars = ax.barh(rows, after, 0.6, color=DARK, label="Now" if plan is None else "After the plan")
+    notes = [_percent(chance) for chance in after]
+    if plan is not None:
+        notes = [
+            f"{note} (before: {_percent(was)})" for note, was in zip(notes, before, strict=True)
+        ]
+    ax.bar_label(bars, notes, padding=4, fontsize=8)
+    names = [short(problem.system.subsystems[at].name, 30) for at in order]
+    ax.set_yticks(rows, names, parse_math=False)
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.set_xlim(0, 1.4 * after.max() or 1)
+    ax.set_xticks([tick for tick in ax.get_xticks() if tick <= min(1, ax.get_xlim()[1])])
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _percent(value)))
+    plain(ax, f"Chance of ending the mission below level {short(level, 30)}", "")
+    ax.grid(axis="y", visible=False)
+    return ax
+
+
+def _percent(chance: float) -> str:
+    return f"{100 * chance:.3g}%"
+
+
+def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
+    """A trade-off curve, with a plan marked on it. Past 0.99, each further 9 gets equal room."""
+    ax = axes_for(ax)
+    found = [(x, r) for x, r in zip(curve.limits, curve.results, strict=True) if r.plan]
+    values = [result.value or 0.0 for _, result in found]
+    proven = all(result.status == "optimal" for _, result in found)
+    label = "Best possible" if proven else "Best found (not all proven)"
+    look: dict[str, Any] = {"marker": "o", "color": DARK, "zorder": 2.1}
+    if other_limit(curve) is None and getattr(curve.problem.limits, OTHER[curve.resource]):
+        label += f" with no limit on {OTHER[curve.resource]}"
+        look = {"marker": "s", "color": MUTED, "linestyle": "--", "fillstyle": "none"}
+    ax.plot([x for x, _ in found], values, markersize=4, label=label, **look)
+    if plan is not None:
+        spot = getattr(plan, curve.resource), plan.reliability[curve.level]
+        ax.plot(*spot, "*", color=ACCENT, markersize=15, mec="black", zorder=3, label="This plan")
+    drawn = [value for line in ax.lines for value in np.ravel(line.get_ydata())]
+    if (best := max((value for value in drawn if value < 1), default=0)) > 0.99:
+        ticks = 1 - 10.0 ** -np.arange(np.ceil(_nines(np.array(best))) + 1)
+        ax.set_yscale("function", functions=(_nines, lambda nines: 1 - 10.0**-nines))
+        ax.set_yticks(ticks, [f"{tick:.15g}" for tick in ticks])
+    ax.xaxis.set_major_formatter(_amounts())
+    legend(ax, loc="lower right")
+    return plain(
+        ax, NOUNS[curve.resource].title(), f"Reliability at level {short(curve.level, 20)}"
+    )
+
+
+def _nines(reliability: Floats) -> Floats:
+    return np.asarray(-np.log10(np.maximum(1 - reliability, 10.0**-_MOST_NINES)))
+
+
+def convergence(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The best value found against the number of evaluations. Draw several on one `ax`."""
+    ax = axes_for(ax)
+    steps = [(max(now.evaluations, 1), now.value) for now in result.history]
+    ax.plot(
+        *np.reshape(np.array(steps, dtype=float), (-1, 2)).T,
+        ".-",
+        drawstyle="steps-post",
+        label=result.optimizer,
+    )
+    ax.set_xscale("log" if steps else "linear")
+    legend(ax)
+    goal = aim(result.problem)
+    return plain(ax, "Evaluations", f"{goal[0].upper()}{goal[1:]} so far")

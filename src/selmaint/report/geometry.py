@@ -1,0 +1,76 @@
+"""Where the boxes and wires of a block diagram go. A component takes one unit each way."""
+
+from collections.abc import Sequence
+
+from selmaint.system.blocks import Block, Parallel, Series
+from selmaint.system.component import Component
+from selmaint.system.system import Subsystem
+
+LINE = 5.0  # the width at which the series wraps
+BOX = 0.84, 0.8
+_BUS = 0.08  # the room on either side of a parallel block
+_TITLE = 1.5
+
+Point = tuple[float, float]
+
+
+def size(block: Block) -> Point:
+    if isinstance(block, Component):
+        return 1.0, 1.0
+    widths, heights = zip(*map(size, block.members), strict=True)
+    if isinstance(block, Series):
+        return sum(widths), max(heights)
+    return max(widths) + 2 * _BUS, sum(heights)
+
+
+class Geometry:
+    """Subsystems from left to right, in lines. The y axis points down."""
+
+    def __init__(self, subsystems: Sequence[Subsystem]) -> None:
+        self.boxes: list[tuple[Component, Point]] = []  # by their centres
+        self.titles: list[tuple[str, Point, float]] = []  # with the width that they may take
+        self.wires: list[tuple[Point, Point]] = []
+        self.line_ends: list[Point] = []  # where the series goes on in the next line
+        self.height = 0.0
+        blocks = [(s.name, block := Parallel(*s.members), size(block)) for s in subsystems]
+        self.width = max(LINE * (1 + 2 * _BUS) + 1e-9, *(width for _, _, (width, _) in blocks))
+        line: list[tuple[str, Block, Point]] = []
+        for entry in blocks:
+            if sum(width for _, _, (width, _) in (*line, entry)) > self.width:
+                self.line_ends.append(self._line(line))
+                line = []
+            line.append(entry)
+        self._line(line)
+
+    def _line(self, line: list[tuple[str, Block, Point]]) -> Point:
+        tallest = max(height for _, _, (_, height) in line)
+        x, y = 0.0, self.height + _TITLE + tallest / 2
+        for name, block, (width, height) in line:
+            self.titles.append((name, (x + width / 2, y - height / 2 - 0.05), width))
+            self._place(block, x, y, width)
+            x += width
+        self.height += _TITLE + tallest
+        return x, y
+
+    def _place(self, block: Block, x: float, y: float, room: float) -> None:
+        """Put a block in the middle of `room`, with wires to both ends."""
+        width, height = size(block)
+        left = x + (room - width) / 2
+        if isinstance(block, Component):
+            self.boxes.append((block, (left + 0.5, y)))
+            self.wires.append(((x, y), (x + room, y)))
+            return
+        inset = _BUS * isinstance(block, Parallel)
+        self.wires += [((x, y), (left + inset, y)), ((left + width - inset, y), (x + room, y))]
+        top, levels = y - height / 2, []
+        for member in block.members:
+            member_width, member_height = size(member)
+            if isinstance(block, Series):
+                self._place(member, left, y, member_width)
+                left += member_width
+            else:
+                levels.append(top + member_height / 2)
+                self._place(member, left + inset, levels[-1], width - 2 * inset)
+                top += member_height
+        for bus in (left + inset, left + width - inset) if levels else ():
+            self.wires.append(((bus, levels[0]), (bus, levels[-1])))

@@ -1,0 +1,9 @@
+"""Conformance checks and hypothesis strategies for plug-ins. They need the extra `testing`."""
+
+from selmaint.errors import needs_extra
+
+with needs_extra("testing", "selmaint.testing"):
+    from selmaint.testing.conformance import check_plugin, parametrize_with_checks
+    from selmaint.testing.strategies import problems, saving_models, systems
+
+__all__ = ["check_plugin", "parametrize_with_checks", "problems", "saving_models", "systems"]

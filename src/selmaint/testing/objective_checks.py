@@ -1,0 +1,72 @@
+"""Checks on an objective."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from selmaint.objectives.base import Objective, figures_of, losses, weight_vector, weighted
+from selmaint.optimizers.search import Search
+from selmaint.problem.problem import Problem, evaluator_of, scale_of
+from selmaint.system.states import Scale
+from selmaint.testing.samples import require
+from selmaint.values import Floats
+
+
+def _cases(problems: Sequence[Problem]) -> Iterator[tuple[Floats, Scale]]:
+    """The amounts of many plans: among them, one that is free and one that reaches no level."""
+    for problem in problems:
+        plans = Search(problem, np.random.default_rng(0)).random_plans(40)
+        amounts = evaluator_of(problem).amounts(plans)
+        amounts[:2, 0], amounts[2:, 1], amounts[2:, 2] = 0, np.inf, 0
+        yield amounts, scale_of(problem)
+
+
+def gives_one_loss_per_plan(objective: Objective, problems: Sequence[Problem]) -> None:
+    for amounts, scale in _cases(problems):
+        losses(objective, amounts, scale)
+
+
+def judges_each_plan_by_itself(objective: Objective, problems: Sequence[Problem]) -> None:
+    for amounts, scale in _cases(problems):
+        alone = [losses(objective, column[:, None], scale)[0] for column in amounts.T]
+        same = np.allclose(losses(objective, amounts, scale), alone, rtol=1e-9, atol=0)
+        require(same, "a plan's loss changes with the other plans in the same call")
+
+
+def leaves_the_figures_unchanged(objective: Objective, problems: Sequence[Problem]) -> None:
+    for amounts, scale in _cases(problems):
+        given, kept = figures_of(amounts, scale), figures_of(amounts, scale)
+        objective.loss(given)
+        now, before = (
+            [f.cost, f.time, *f.reliability.values(), *f.log_reliability.values()]
+            for f in (given, kept)
+        )
+        require(np.array_equal(now, before), "it wrote to an array of `figures`; avoid += on them")
+
+
+def weights_give_the_loss(objective: Objective, problems: Sequence[Problem]) -> None:
+    for amounts, scale in _cases(problems):
+        if (weights := weight_vector(objective, scale)) is not None:
+            loss, declared = losses(objective, amounts, scale), weighted(weights, amounts)
+            same = np.allclose(loss, declared, rtol=1e-8, atol=0)
+            require(
+                same, "the loss is not the weighted sum, so a proof from `weights` would be false"
+            )
+
+
+def value_follows_the_loss(objective: Objective, problems: Sequence[Problem]) -> None:
+    """A bound on the loss is reported as a bound on the value."""
+    for amounts, scale in _cases(problems):
+        ranked = np.sort(losses(objective, amounts, scale)).tolist()
+        values = np.array([objective.value(loss) for loss in ranked], dtype=float)
+        steady = (values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all()
+        require(steady, "`value` must only rise, or only fall, as the loss rises")
+
+
+CHECKS = (
+    gives_one_loss_per_plan,
+    judges_each_plan_by_itself,
+    leaves_the_figures_unchanged,
+    weights_give_the_loss,
+    value_follows_the_loss,
+)

@@ -1,0 +1,64 @@
+"""The problems on which plug-ins are checked, and what the checks share."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+
+import attrs
+
+from selmaint.errors import DeclinedError
+from selmaint.io.load import load_example
+from selmaint.objectives.base import Objective
+from selmaint.objectives.builtin import MaxReliability, MinCost
+from selmaint.optimizers.base import Optimizer
+from selmaint.planning.solve import solve
+from selmaint.problem.limits import Limits
+from selmaint.problem.problem import Problem
+from selmaint.savings.base import SavingModel
+from selmaint.savings.models import Exponential
+from selmaint.system.blocks import Parallel, Series
+from selmaint.system.component import Component
+from selmaint.system.system import System
+
+Plugin = SavingModel | Objective | Optimizer
+
+
+def require(holds: object, complaint: str) -> None:
+    """Like `assert`, but `python -O` does not remove it."""
+    if not holds:
+        raise AssertionError(complaint)
+
+
+@cache
+def sample_problems() -> tuple[Problem, ...]:
+    paper = load_example("paper-3a")
+    a, b, c = paper.system.types.values()
+    gaps = ((0, None, 9, 10), (0, 0, None, 8), (0, 0, 0, 5), (0, 0, 0, 0))
+    patchy = attrs.evolve(b, cost=gaps, time=gaps)
+    train = Series(Component("A1", a, 0, at_least=1), Component("B1", patchy, 0))
+    spares = Parallel(
+        Component("C1", c, 1), Component("C2", c, 1), Component("C3", c, 0, at_most=0)
+    )
+    nested = System.from_block(Series(Parallel(train, Component("B2", patchy, 1)), spares))
+    dearer_together = Exponential(0.1, 0.3, setup=0.5, setup_scope="subsystem")
+    return (
+        paper,
+        load_example("paper-2"),
+        Problem(
+            nested, MinCost(), Limits(time=40, reliability={2: 0.7}), cost_saving=dearer_together
+        ),
+        Problem(nested, MaxReliability(3), Limits(cost=12)),  # the level is out of reach
+        attrs.evolve(paper, limits=Limits(cost=10, reliability={3: 0.8})),  # infeasible
+    )
+
+
+def exercise(plugin: Plugin, problems: Sequence[Problem]) -> None:
+    """Put a plug-in to its ordinary use."""
+    for problem in problems[:3]:
+        if isinstance(plugin, Optimizer):
+            with suppress(DeclinedError):
+                solve(problem, plugin)
+        elif isinstance(plugin, Objective):
+            solve(attrs.evolve(problem, objective=plugin))
+        else:
+            solve(attrs.evolve(problem, cost_saving=plugin))

@@ -1,0 +1,143 @@
+"""Hypothesis strategies for small systems and problems, awkward ones included."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+from hypothesis import strategies as st
+
+from selmaint.objectives.base import Objective
+from selmaint.objectives.builtin import MaxReliability, MinCost, MinTime
+from selmaint.problem.limits import Limits
+from selmaint.problem.problem import Problem, evaluator_of
+from selmaint.problem.what_if import plan_of
+from selmaint.savings.base import SavingModel
+from selmaint.savings.models import Exponential, Independent, LogLinear, Plateau, Proposed
+from selmaint.system.blocks import Block, Parallel, Series
+from selmaint.system.component import Component, ComponentType
+from selmaint.system.system import System
+
+# Mostly round numbers, which make ties and limits that are met exactly.
+_AMOUNTS = st.integers(1, 9).map(float) | st.integers(0, 900).map(lambda cents: cents / 100)
+_FRACTIONS = st.integers(0, 20).map(lambda twentieths: twentieths / 20)
+
+
+def _rarely(draw: st.DrawFn) -> bool:
+    return draw(st.integers(0, 7)) == 7
+
+
+def _component_type(draw: st.DrawFn, name: str, states: int) -> ComponentType:
+    transition = []
+    cost: list[list[float | None]] = [[0.0] * states for _ in range(states)]
+    time = [list(row) for row in cost]
+    for start in range(states):
+        weights = [draw(st.sampled_from((1, 2, 5, 0))) for _ in range(start)]
+        weights += [draw(st.sampled_from((20, 7, 1000, 1)))] + [0] * (states - start - 1)
+        transition.append([weight / sum(weights) for weight in weights])
+        for end in range(start + 1, states):
+            offer = (None, None) if _rarely(draw) else (draw(_AMOUNTS), draw(_AMOUNTS))
+            cost[start][end], time[start][end] = offer
+    return ComponentType(name, transition, cost, time)
+
+
+def _component(draw: st.DrawFn, name: str, kind: ComponentType) -> Component:
+    top = len(kind.cost) - 1
+    state = draw(st.integers(0, top - 1) | st.integers(0, top))
+    offered = [end for end in range(state, top + 1) if kind.cost[state][end] is not None]
+    low = draw(st.sampled_from(offered)) if _rarely(draw) else None
+    high = draw(st.integers(low or 0, top)) if _rarely(draw) else None
+    return Component(name, kind, state, at_least=low, at_most=high)
+
+
+def _block(draw: st.DrawFn, members: Sequence[Component], depth: int, deepest: int) -> Block:
+    if len(members) == 1:
+        return members[0]
+    kind = Parallel if depth % 2 else Series
+    if depth == deepest:
+        return kind(*members)
+    cuts = [at for at in range(1, len(members)) if draw(st.integers(0, 2)) == 2 - depth % 2 * 2]
+    ends = zip([0, *cuts], [*cuts, len(members)], strict=True)
+    return kind(*(_block(draw, members[a:b], depth + 1, deepest) for a, b in ends))
+
+
+def systems(
+    *, max_components: int = 7, states: int | None = None, nested: bool = True
+) -> st.SearchStrategy[System]:
+    """Systems with mixed types, repairs that are not offered, `at_least` and `at_most`.
+
+    Args:
+        max_components: The most components. The types are named "A", "B" and "C".
+        states: How many states there are. By default, from 2 to 4.
+        nested: Whether a subsystem may hold blocks as well as components.
+    """
+
+    @st.composite
+    def build(draw: st.DrawFn) -> System:
+        count = states or draw(st.integers(2, 4))
+        types = [_component_type(draw, name, count) for name in "ABC"[: draw(st.integers(1, 3))]]
+        members = [
+            _component(draw, f"c{at}", draw(st.sampled_from(types)))
+            for at in range(draw(st.sampled_from(range(1, max_components + 1))))
+        ]
+        return System.from_block(
+            _block(draw, members, 0, draw(st.sampled_from((1, 2, 4))) if nested else 1)
+        )
+
+    return build()
+
+
+def saving_models() -> st.SearchStrategy[SavingModel]:
+    """Every built-in saving model, with and without set-up.
+
+    A set-up may be more than a batch takes, and a problem then gives a `SelmaintWarning`.
+    """
+    by_type = _FRACTIONS | st.fixed_dictionaries(dict.fromkeys("ABC", _FRACTIONS))
+    shared: dict[str, Any] = {
+        "setup": st.sampled_from((0.0, 0.25, 1.0)),
+        "setup_scope": st.sampled_from(("system", "subsystem")),
+    }
+    return st.one_of(
+        st.builds(Independent, **shared),
+        st.builds(Proposed, by_type, **shared),
+        st.builds(LogLinear, by_type, **shared),
+        st.builds(Plateau, by_type, _FRACTIONS, **shared),
+        st.builds(Exponential, by_type, _FRACTIONS, **shared),
+    )
+
+
+def problems(
+    *,
+    system: st.SearchStrategy[System] | None = None,
+    saving_model: st.SearchStrategy[SavingModel] | None = None,
+    objective: st.SearchStrategy[Objective] | None = None,
+) -> st.SearchStrategy[Problem]:
+    """Problems whose limits lie at or near the figures of some plan. Some are infeasible.
+
+    Args:
+        system: By default, `systems()`.
+        saving_model: For cost and for time. By default, `saving_models()`.
+        objective: By default, the built-in objectives.
+    """
+    models = saving_models() if saving_model is None else saving_model
+
+    @st.composite
+    def build(draw: st.DrawFn) -> Problem:
+        plant = draw(systems() if system is None else system)
+        levels = range(1, len(plant.components[0].type.cost))
+        aims = st.sampled_from([*map(MaxReliability, levels), MinCost(), MinTime()])
+        aim = draw(aims if objective is None else objective)
+        problem = Problem(plant, aim, cost_saving=draw(models), time_saving=draw(models))
+        layout = evaluator_of(problem).layout
+        picks = [draw(st.integers(0, choices - 1)) for choices in layout.choices.tolist()]
+        plan = plan_of(problem, layout.menu[range(layout.size), picks].astype(int))
+        near = st.sampled_from((1.0, 1.2, 0.8))
+        limits = Limits(
+            cost=plan.cost * draw(near) if draw(st.booleans()) else None,
+            time=plan.time * draw(near) if draw(st.booleans()) else None,
+            reliability={
+                k: plan.reliability[k] ** draw(near) for k in levels if draw(st.booleans())
+            },
+        )
+        return attrs.evolve(problem, limits=limits)
+
+    return build()
