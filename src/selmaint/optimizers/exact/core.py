@@ -41,7 +41,10 @@ class Core:
         self.outside = self.bound + float(reduced[~inside].min(initial=np.inf))
 
         starts = run_starts(knapsack.kind[swaps])
-        lead = reduced[swaps[starts]][owners(run_lengths(starts, len(swaps)))]
+        change = knapsack.values[:, swaps] - knapsack.values[:, chosen[knapsack.kind[swaps]]]
+        reach = (prices + 0.01 * prices[1:].max(initial=0))[1:] @ np.abs(change[1:])
+        slope = reduced[swaps] / np.maximum(reach + np.abs(change[0]), 1e-300)
+        lead = np.minimum.reduceat(slope, starts)[owners(run_lengths(starts, len(swaps)))]
         swaps = swaps[np.argsort(lead, kind="stable")]
         self._kind = knapsack.kind[swaps]
         self._option, self._chosen = knapsack.option[swaps], knapsack.option[chosen]
