@@ -14,11 +14,13 @@ class Core:
     The base takes each kind's cheapest option at `prices`, and no plan is under `bound`. A swap's
     *reduced cost* is how much dearer it is at those prices, and any plan that makes it is at
     least that far above `bound`. Swaps are sorted by stage, which is a kind, and then by reduced
-    cost; stages are sorted by their first swap.
+    cost. Stages are sorted by reduced cost for their size: large swaps that are nearly free come
+    first, because bounds are weak while any of those is undecided.
 
     Attributes:
         base: The goal of the base plan, and then by how much it overruns each row.
         change: What each swap adds to `base`.
+        weights: The prices, with a little for each row that has none, to measure a swap's size.
         outside: No plan that needs a swap from outside the core is under this.
     """
 
@@ -42,8 +44,8 @@ class Core:
 
         starts = run_starts(knapsack.kind[swaps])
         change = knapsack.values[:, swaps] - knapsack.values[:, chosen[knapsack.kind[swaps]]]
-        reach = (prices + 0.01 * prices[1:].max(initial=0))[1:] @ np.abs(change[1:])
-        slope = reduced[swaps] / np.maximum(reach + np.abs(change[0]), 1e-300)
+        self.weights: Floats = np.append(1, prices[1:] + 0.01 * prices[1:].max(initial=0))
+        slope = reduced[swaps] / np.maximum(self.weights @ np.abs(change), 1e-300)
         lead = np.minimum.reduceat(slope, starts)[owners(run_lengths(starts, len(swaps)))]
         swaps = swaps[np.argsort(lead, kind="stable")]
         self._kind = knapsack.kind[swaps]

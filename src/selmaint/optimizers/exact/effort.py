@@ -1,5 +1,7 @@
 """The sizes at which the proof changes method. They affect time and memory, never the optimum."""
 
+from typing import Literal
+
 import attrs
 
 
@@ -13,4 +15,9 @@ class Effort:
     wide_stages: int = 400  # the most groups in a searched subsystem
     wide_states: int = 40_000  # partial options that such a search keeps
     first_core: int = 150  # options in the first core
-    beams: tuple[int, ...] = (128, 1024, 8192, 65536)  # states per sweep; then HiGHS takes over
+    # Tried in turn until one closes the core: a sweep's states, or HiGHS's nodes. Neither method
+    # is always the quicker, so each gets a short try before the other gets a long one.
+    attempts: tuple[tuple[Literal["sweep", "mip"], int], ...] = (
+        *(("sweep", 128), ("sweep", 1024), ("sweep", 8192)),
+        *(("mip", 3000), ("sweep", 65536), ("mip", 2**31 - 1)),
+    )

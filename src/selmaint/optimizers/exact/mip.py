@@ -20,9 +20,10 @@ class Mip:
     """`swaps` are those of the best plan found, and `bound` holds for every plan in the core."""
 
     def __init__(
-        self, core: Core, cutoff: float, beat: Callable[[float], float], search: Search
+        self, core: Core, cutoff: float, beat: Callable[[float], float], nodes: int, search: Search
     ) -> None:
         self.core, self.cutoff, self.beat, self.search = core, cutoff, beat, search
+        self._nodes = nodes
         self.swaps: Ints | None = None
         self.bound = core.bound
         self._interruption: BaseException | None = None
@@ -60,6 +61,8 @@ class Mip:
     def _solve(self, margin: float) -> tuple[Ints | None, float]:
         core, unit, search = self.core, self._unit, self.search
         highs = new_highs(
+            presolve="off",  # it would take out the counts that `_count_alike` adds
+            mip_max_nodes=self._nodes,
             mip_rel_gap=0.0,
             mip_abs_gap=0.5 * (core.bound - self.beat(core.bound)) / unit[0],
             mip_feasibility_tolerance=1e-9,
@@ -67,6 +70,7 @@ class Mip:
             time_limit=max(search.deadline - time.monotonic(), 1e-3),
         )
         self._build(highs, core.change / unit[:, None], -core.base[1:] / unit[1:] - margin)
+        self._count_alike(highs)
         highs.cbMipInterrupt.subscribe(self._pulse)
         try:
             highs.run()
@@ -76,12 +80,12 @@ class Mip:
         status, info = highs.getModelStatus().name, highs.getInfo()
         if status in ("kInfeasible", "kObjectiveBound"):
             return None, np.inf
-        trusted = status in ("kOptimal", "kTimeLimit", "kInterrupt")
+        trusted = status in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt")
         bound = core.base[0] + info.mip_dual_bound * unit[0] if trusted else -np.inf
         solution = highs.getSolution()
         if not solution.value_valid:
             return None, bound
-        return np.rint(solution.col_value).astype(np.int64), bound
+        return np.rint(solution.col_value[: len(core)]).astype(np.int64), bound
 
     def _build(self, highs: Any, change: Floats, room: Floats) -> None:
         core, count = self.core, len(self.core)
@@ -101,6 +105,28 @@ class Mip:
         )
         for row, most in zip(change[1:], room, strict=True):
             highs.addRow(-np.inf, most, count, index, row)
+
+    def _count_alike(self, highs: Any) -> None:
+        """Add an integer for the net number of swaps in each cluster of nearly equal ones.
+
+        They change no solution. Branching on one swap merely brings in its near twin, whereas
+        branching on their number moves the bound.
+        """
+        core = self.core
+        sized = core.change[1:] * core.weights[1:, None]
+        grain = 0.1 * np.median(np.abs(sized[:, :50]).sum(axis=0))
+        if not grain:
+            return
+        sign = np.sign(sized[np.abs(sized).argmax(axis=0), np.arange(len(core))])
+        cells, cell = np.unique(np.round(sized * sign / grain) + 0.0, axis=1, return_inverse=True)
+        most, column = float(core.copies.sum()), len(core)
+        for at in np.flatnonzero(cells.any(axis=0) & (np.bincount(cell.ravel()) > 1)):
+            members = np.flatnonzero(cell == at)
+            highs.addVar(-most, most)
+            highs.changeColsIntegrality(1, np.array([column], np.int32), np.ones(1, np.uint8))
+            index = np.append(members, column).astype(np.int32)
+            highs.addRow(0, 0, len(index), index, np.append(sign[members], -1))
+            column += 1
 
     def _pulse(self, event: Any) -> None:
         """Gives Python a turn, so that Ctrl-C and the progress callback work during a long run."""

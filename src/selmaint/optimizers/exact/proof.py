@@ -74,7 +74,7 @@ class Proof:
         finally:
             if pricer.fitting is not None:
                 self.offer(self.catalogue.plan(pricer.fitting))
-        prices, beams = pricer.prices, self.catalogue.effort.beams
+        prices, attempts = pricer.prices, self.catalogue.effort.attempts
         margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
         while self.bound < self._cutoff:
             tick(self.search)
@@ -85,21 +85,23 @@ class Proof:
             self.bound = max(self.bound, min(core.bound, outside))
             if self.bound >= self._cutoff:
                 return
-            inside = self._solve(core, beams[attempt] if attempt < len(beams) else None)
+            inside = self._solve(core, *attempts[attempt])
             self.bound = max(self.bound, min(inside, outside))
-            self.search.report(0.4 + 0.5 * attempt / (len(beams) + 1))
+            self.search.report(0.4 + 0.5 * attempt / len(attempts))
 
             needed = (self._cutoff - core.bound) * (1 + 1e-9) + 1e-14 * self._cutoff
             can_widen = outside < self._cutoff and margin < needed
             if self.too_wide is not None:
                 can_widen = can_widen and len(core) < _LARGE_CORE
-            solved = inside >= min(outside, self._cutoff) or attempt == len(beams)
+            solved = inside >= min(outside, self._cutoff) or attempt == len(attempts) - 1
             if can_widen and (solved or (attempt == 0 and len(core) < _LARGE_CORE)):
                 margin = max(margin * _GROWTH, outside - core.bound)
             elif solved:
                 return
             else:
                 attempt += 1
+                if attempts[attempt][0] == "mip":
+                    margin = min(margin, needed) / _GROWTH  # a better plan would narrow the core
             margin = min(margin, needed)
 
     def _first_margin(self, knapsack: Knapsack, prices: Floats) -> float:
@@ -128,12 +130,9 @@ class Proof:
             return float(np.minimum(above, 0) @ knapsack.copies[kinds])
         return float(above.min())
 
-    def _solve(self, core: Core, beam: int | None) -> float:
+    def _solve(self, core: Core, method: str, size: int) -> float:
         """Take the best plan that can be found in a core, and return a bound on all of them."""
-        if beam is None:
-            solver: Sweep | Mip = Mip(core, self._cutoff, self._beat, self.search)
-        else:
-            solver = Sweep(core, self._cutoff, self._beat, beam, self.search)
+        solver = (Mip if method == "mip" else Sweep)(core, self._cutoff, self._beat, size, self.search)
         try:
             solver.run()
         finally:
