@@ -1,6 +1,7 @@
 """Seeded synthetic plants, as data in format 1."""
 
 import math
+from functools import partial
 from itertools import accumulate
 from random import Random
 
@@ -67,14 +68,14 @@ def plant(
         "format": 1,
         "types": {name: kind for name, kind in catalogue.items() if name in used},
         "components": components,
-        "objective": {"name": "min-cost"},
+        "objective": _objective(goal, top),
     }
     if trains:
         data["structure"] = {"series": [_two_trains([c["id"] for c in home]) for home in homes]}
     if model != "independent":
         setups = {"cost": 20, "time": 0.2}
         data["savings"] = {r: _saving(rng, model, data["types"], s) for r, s in setups.items()}
-    return data | _question(data, goal, share, top)
+    return data | {"limits": _limits(data, goal, share, top)}
 
 
 _WEAR = ((30, 0.2), (300, 0.08), (3000, 0.03), (math.inf, 0.01))
@@ -114,30 +115,53 @@ def _saving(rng, model, types, setup):
     return saving | others | ({} if model == "proposed" else {"setup_scope": "subsystem"})
 
 
-def _question(data, goal, share, top):
+def _objective(goal, top):
+    if goal.startswith("p1"):
+        return {"name": "max-reliability", "level": top if goal == "p1" else max(1, top - 1)}
+    return {"name": "min-cost" if goal == "p3" else "min-time"}
+
+
+def _limits(data, goal, share, top):
     full = sm.evaluate(sm.Problem.from_dict(data), {c["id"]: top for c in data["components"]})
-    if goal in ("p1", "p1low"):
-        level = top if goal == "p1" else max(1, top - 1)
-        limits = {"cost": round(share * full.cost), "time": round(share * full.time, 1)}
-        return {"objective": {"name": "max-reliability", "level": level}, "limits": limits}
+    if goal.startswith("p1"):
+        return {"cost": round(share * full.cost), "time": round(share * full.time, 1)}
     logs = full.log_reliability.items()
     floors = {str(level): math.exp(log * 1.5 / share) for level, log in logs if log < -1e-8}
-    name, other = {
-        "p2": ("min-time", {"cost": round(0.9 * full.cost)}),
-        "p3": ("min-cost", {"time": round(0.9 * full.time, 1)}),
-        "p4": ("min-time", {}),
-    }[goal]
-    return {"objective": {"name": name}, "limits": other | {"reliability": floors}}
+    other = {"p2": {"cost": round(0.9 * full.cost)}, "p3": {"time": round(0.9 * full.time, 1)}}
+    return other.get(goal, {}) | {"reliability": floors}
 
 
-def awkward(seed, goal):
-    """Shapes that are hard on an exact method, by what makes them so."""
-    return {
-        "2,000 components of 3 types": plant(seed, 2000, goal, types=3),
-        "10 subsystems of 40 identical components, 5 states": plant(
-            seed, 400, goal, top=4, width=(40, 40), wear=0.6
-        ),
-        "two trains of 8 components": plant(
-            seed, 16, goal, width=(16, 16), trains=True, types=8, types_per_subsystem=8, wear=0.05
-        ),
-    }
+def crowded(seed, goal, subsystems=10, *, same_state=False):
+    """Subsystems of 40 identical components with 5 states, and a floor at every level.
+
+    Wear is harsh, for otherwise 40 in parallel would meet any floor. The floors and the limits
+    lie near the figures of a plan that renews half of the components.
+    """
+    data = plant(seed, 40 * subsystems, top=4, width=(40, 40), types=subsystems)
+    rng = Random(seed)
+    for kind in data["types"].values():
+        for state, row in enumerate(kind["transition"][1:], start=1):
+            failure = rng.uniform(0.6, 0.7) + 0.05 * (4 - state)
+            odds = [rng.uniform(0.5, 1.5) for _ in range(state)]
+            row[: state + 1] = [failure, *((1 - failure) * each / sum(odds) for each in odds)]
+    for component in data["components"] if same_state else ():
+        component["state"] = 0
+    half = sm.evaluate(sm.Problem.from_dict(data), {c["id"]: 4 for c in data["components"][::2]})
+    floors = {str(level): chance**1.2 for level, chance in half.reliability.items()}
+    kept = {"p2": ["cost"], "p3": ["time"]}.get(goal, ["cost", "time"])
+    limits = {"reliability": floors} | {name: round(getattr(half, name), 1) for name in kept}
+    return data | {"objective": _objective(goal, 4), "limits": limits}
+
+
+def two_trains(seed, goal):
+    """One subsystem: two trains in parallel, each of 8 components in series, of mixed types."""
+    shape = {"width": (16, 16), "trains": True, "types": 16, "types_per_subsystem": 16}
+    return plant(seed, 16, goal, 0.6 if goal.startswith("p1") else 0.15, **shape, wear=0.02)
+
+
+AWKWARD = {
+    "2,000 components of 3 types": lambda seed, goal: plant(seed, 2000, goal, types=3),
+    "10 subsystems of 40 identical components, in random states": crowded,
+    "The same, all failed": partial(crowded, same_state=True),
+    "Two trains of 8 components": two_trains,
+}

@@ -39,7 +39,7 @@ def example(name: str | None, output: str | None) -> None:
     if output is not None:
         _save(list(files.values()), output)
     elif len(files) == 1:
-        emit(files["path"].read_text(encoding="utf-8"))
+        emit(files["source"].read_text(encoding="utf-8"))
     else:
         emit(to_json(load_example(name).to_dict()))
 

@@ -19,6 +19,7 @@ from selmaint.system.blocks import Block, Series
 from selmaint.system.component import Component
 from selmaint.system.matrices import mirrored
 from selmaint.system.states import Scale
+from selmaint.system.system import System
 from selmaint.values import thaw
 
 Base = TypeVar("Base")
@@ -51,9 +52,7 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
             for subsystem in system.subsystems
             for component in subsystem.components
         ],
-        "structure": None
-        if flat
-        else {"series": [{"parallel": list(map(_block, s.members))} for s in system.subsystems]},
+        "structure": None if flat else _structure(system),
         "savings": {
             resource: _saving(model, scale, best_first)
             for resource, model in models.items()
@@ -84,6 +83,11 @@ def _component(component: Component, subsystem: str | None, scale: Scale) -> dic
             "extra": dict(component.extra.items()) or None,
         }
     )
+
+
+def _structure(system: System) -> Any:
+    blocks = [{"parallel": list(map(_block, s.members))} for s in system.subsystems]
+    return blocks[0] if len(blocks) == 1 else {"series": blocks}
 
 
 def _block(block: Block) -> Any:

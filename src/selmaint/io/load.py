@@ -1,6 +1,8 @@
 """Read a problem from a file and its tables."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from selmaint.errors import Faults, InputError
 from selmaint.io.decode import decode_problem
@@ -15,7 +17,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def load(
-    path: FilePath,
+    source: FilePath | Mapping[str, Any],
     *,
     components: TableSource | None = None,
     repairs: TableSource | None = None,
@@ -27,7 +29,7 @@ def load(
     a CSV, TSV or xlsx file, an iterable of row mappings, or a `Table`.
 
     Args:
-        path: The problem file.
+        source: The path of the problem file, or its content as plain data.
         components: Columns id, type, state and subsystem, and optionally at_least and at_most.
         repairs: Columns type, from, to, cost and time. A missing row means not offered.
         transitions: Columns type, from, to and probability. A missing row means 0.
@@ -36,14 +38,14 @@ def load(
         InputError: With every fault in the file and the tables.
     """
     tables = {"components": components, "repairs": repairs, "transitions": transitions}
-    return load_bytes(read_bytes(path), path_name(path), TableParts(tables))
+    if isinstance(source, Mapping):
+        return decode_problem(source, tables=TableParts(tables))
+    return load_bytes(read_bytes(source), path_name(source), TableParts(tables))
 
 
 def load_bytes(content: bytes, name: str, tables: TableParts) -> Problem:
     faults = Faults()
-    data = parse_document(content, name, faults)
-    tables.expect(data)
-    return decode_problem(data, name, tables, faults)
+    return decode_problem(parse_document(content, name, faults), name, tables, faults)
 
 
 def example_names() -> list[str]:
@@ -56,9 +58,9 @@ def example_files(name: str) -> dict[str, Path]:
         known = listing(example_names(), 100)
         raise InputError(f"unknown example {show(name)}; the known ones are {known}")
     if not (EXAMPLES / name).is_dir():
-        return {"path": EXAMPLES / f"{name}.toml"}
+        return {"source": EXAMPLES / f"{name}.toml"}
     tables = {path.stem: path for path in sorted((EXAMPLES / name).glob("*.csv"))}
-    return {"path": EXAMPLES / name / f"{name}.toml", **tables}
+    return {"source": EXAMPLES / name / f"{name}.toml", **tables}
 
 
 def load_example(name: str) -> Problem:

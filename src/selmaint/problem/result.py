@@ -18,7 +18,7 @@ def relative_gap(loss: float, bound: float) -> float:
         return 0.0
     if math.isinf(loss) or math.isinf(bound):
         return math.inf
-    return (loss - bound) / max(abs(loss), abs(bound))
+    return float((loss - bound) / max(abs(loss), abs(bound)))
 
 
 @attrs.frozen

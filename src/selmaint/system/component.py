@@ -41,6 +41,14 @@ class ComponentType:
             object.__setattr__(self, field, matrix)
 
 
+def checked_type(name: str, *matrices: Any) -> ComponentType:
+    """A type from matrices that `read_type` has returned, without checking them again."""
+    kind = object.__new__(ComponentType)
+    for field, value in zip(attrs.fields(ComponentType), (name, *matrices), strict=True):
+        object.__setattr__(kind, field.name, value)
+    return kind
+
+
 @attrs.frozen
 class Component:
     """One asset, as it is at the start of the break.
@@ -66,21 +74,28 @@ class Component:
     extra: Mapping[str, str] = attrs.field(default=EMPTY, kw_only=True, hash=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
+        if self._is_plain():
+            return
         try:
             settle(self, id=text, type=_a_type, extra=extra_text)
-            if not self._is_plain():
-                scale = Scale(len(self.type.transition))
-                given = [f for f in ("at_least", "at_most") if getattr(self, f) is not None]
-                settle(self, **dict.fromkeys(("state", *given), scale.find))
-                check_bounds(self.type, self.state, self.at_least, self.at_most, scale)
+            scale = Scale(len(self.type.transition))
+            given = [f for f in ("at_least", "at_most") if getattr(self, f) is not None]
+            settle(self, **dict.fromkeys(("state", *given), scale.find))
+            check_bounds(self.type, self.state, self.at_least, self.at_most, scale)
         except InputError as error:
             faults = Faults()
             faults.absorb(error, f"component {show(self.id)}", ", ")
             faults.raise_any()
 
     def _is_plain(self) -> bool:
+        """Whether it is valid as it stands. Most are, and a register holds very many."""
         return (
-            self.at_least is None
+            type(self.id) is str
+            and self.id.isascii()
+            and self.id.strip() != ""
+            and type(self.type) is ComponentType
+            and self.extra is EMPTY
+            and self.at_least is None
             and self.at_most is None
             and type(self.state) is int
             and 0 <= self.state < len(self.type.transition)

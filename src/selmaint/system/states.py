@@ -52,6 +52,8 @@ class Scale:
         holds a digit, so that it can mean nothing else, and never with `names_only`.
         """
         if self.names is None:
+            if type(state) is int and 0 <= state < self.count:
+                return state
             if isinstance(state, str) and state.isascii() and state.isdigit() and len(state) < 9:
                 state = int(state)
             if is_whole(state) and 0 <= state < self.count:

@@ -57,6 +57,8 @@ def decode_components(
     state = partial(scale.find, names_only=True) if scale else lambda _: REPORTED
 
     def kind(value: Any) -> Any:
+        if type(value) is str and types and (found := types.get(value)):
+            return found
         if types is not None and label(value) not in types:
             raise InputError(known_types.unknown(value))
         return (types or {}).get(label(value)) or REPORTED

@@ -56,6 +56,8 @@ class _Decoder:
 
     def run(self) -> Problem | None:
         self._check_outline()
+        if self.tables:
+            self.tables.expect(self.data)
         data, faults, fields = self.data, self.faults, self.fields
         with faults.under("name"):
             fields["name"] = optional(text)(data.get("name"))

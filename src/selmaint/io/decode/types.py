@@ -5,7 +5,7 @@ from typing import Any
 
 from selmaint.errors import Faults
 from selmaint.io.decode.keys import check_keys, label, mapping
-from selmaint.system.component import ComponentType
+from selmaint.system.component import ComponentType, checked_type
 from selmaint.system.matrices import mirrored, read_type
 from selmaint.system.states import Scale
 from selmaint.wording import Known
@@ -43,5 +43,5 @@ def decode_types(
             wear = found.get("transition", steady)
             matrices = read_type(name, wear, cost, time, scale, best_first)
             if len(found) == len(MATRICES) and len(faults) == before:
-                types[name] = ComponentType(name, *matrices)
+                types[name] = checked_type(name, *matrices)
     return types

@@ -30,9 +30,9 @@ class TableParts:
         self._type_names: list[str] = []
         self._words: list[str] = []
 
-    def expect(self, data: Any) -> None:
+    def expect(self, data: Mapping[str, Any]) -> None:
         """Note how the problem file spells its types and states, so that tables can follow it."""
-        if self._tables and isinstance(data, Mapping):
+        if self._tables:
             self._type_names = list(dict.fromkeys(_type_names(data)))
             states = data["states"] if is_list(data.get("states")) else ()
             self._words = [*self._type_names, *map(str, states)]

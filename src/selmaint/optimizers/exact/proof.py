@@ -132,7 +132,9 @@ class Proof:
 
     def _solve(self, core: Core, method: str, size: int) -> float:
         """Take the best plan that can be found in a core, and return a bound on all of them."""
-        solver = (Mip if method == "mip" else Sweep)(core, self._cutoff, self._beat, size, self.search)
+        solver = (Mip if method == "mip" else Sweep)(
+            core, self._cutoff, self._beat, size, self.search
+        )
         try:
             solver.run()
         finally:

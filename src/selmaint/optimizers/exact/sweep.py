@@ -17,6 +17,8 @@ from selmaint.optimizers.exact.probes import Probes
 from selmaint.optimizers.search import Search
 from selmaint.values import Floats, Ints
 
+_WIDEST = 1 << 17
+
 
 class Sweep:
     """`swaps` are those of the best plan found, and `bound` holds for every plan in the core."""
@@ -24,7 +26,9 @@ class Sweep:
     def __init__(
         self, core: Core, cutoff: float, beat: Callable[[float], float], beam: int, search: Search
     ) -> None:
-        self.core, self.cutoff, self.beat, self.beam, self.search = core, cutoff, beat, beam, search
+        self.core, self.cutoff, self.beat, self.search = core, cutoff, beat, search
+        # A core of few stages is swept in a moment, and can afford a wider beam.
+        self.beam = min(beam * int(np.clip(100 / max(core.copies.sum(), 1), 1, 8)), _WIDEST)
         self._dropped = np.inf
         self._best: tuple[int, list[int]] | None = None
         # State number n > 0 was made from state _parents[n] by swap _swaps[n].

@@ -15,6 +15,7 @@ from selmaint.problem.reliability import complement
 from selmaint.values import Floats, Ints
 
 _BLOCK = 1 << 18  # numbers worked on at once
+_FEW_STAGES = 24
 _STAGE = 1 << 25  # numbers in all the candidates of one stage
 
 
@@ -86,6 +87,8 @@ class Wide:
         An option counts as present if one that is as good in every amount is. At most `width`
         partial options are kept at a time. Amounts with an infinite cap are ignored.
         """
+        # With many stages a search is slow and seldom complete, so it is kept narrow.
+        width = min(width, max(50, width * _FEW_STAGES**2 // len(self._stages) ** 2))
         levels = np.flatnonzero(np.isfinite(caps[2:]))
         rows = np.append([0, 1], 2 + levels)
         question = _Question(prices[rows], caps[rows], levels, most * (1 + 1e-12))

@@ -7,8 +7,8 @@ from selmaint.problem.layout import Layout, Rows
 from selmaint.values import Floats, Ints
 
 # A move sends one component, the pivot, to a new target. Its kind says who else goes.
-_ALONE, _PAIR, _SWAP, _BATCH, _GROUP, _BLOCK, _SOME = range(7)
-_KINDS = np.repeat(np.arange(7), (5, 3, 4, 3, 1, 2, 2))
+_ALONE, _PAIR, _SWAP, _BATCH, _GROUP, _BLOCK, _SOME, _TWINS = range(8)
+_KINDS = np.repeat(np.arange(8), (5, 3, 4, 3, 1, 2, 2, 1))
 
 
 class Moves:
@@ -40,7 +40,8 @@ class Moves:
         in_group = layout.group[component] == layout.group[pivot][row]
         kinds = kind[row]
         going = in_group & ((kinds == _GROUP) | ((kinds == _BATCH) & (targets == targets[at][row])))
-        going |= (kinds == _BLOCK) & (layout.node[component] == layout.node[pivot][row])
+        in_block = layout.node[component] == layout.node[pivot][row]
+        going |= in_block & ((kinds == _BLOCK) | ((kinds == _TWINS) & in_group))
         going |= (kinds == _SOME) & (self._rng.random(len(row)) < dice[4][row] ** 2)
         moved = np.where(going, self._reaching[component * layout.states + shared[row]], targets)
 

@@ -44,5 +44,6 @@ def default_steps(search: Search, chains: int) -> int:
     """A few seconds' worth of steps, or fewer for a problem with few plans."""
     layout = judge_of(search).layout
     bits = float(np.log2(layout.choices).sum())
-    weight = (1500 + chains * layout.size) * (1 + layout.nested / 2) * math.sqrt(layout.states / 4)
+    each = 0.3 * layout.size + 2.8 * len(layout.width)
+    weight = (1500 + chains * each) * (1 + layout.nested / 2) * math.sqrt(layout.states / 4)
     return int(min(20 * bits, max(300, 11e6 / weight))) + 10

@@ -1,0 +1,91 @@
+"""The peer of `exact`: list each subsystem's options, and hand the whole knapsack to HiGHS.
+
+It shares nothing with selmaint, so it also checks selmaint's optima. It is written as a careful
+engineer would: identical components by count, one listing for alike subsystems, dominated options
+dropped, and rows and objective scaled. It takes the flat plants of `plants.plant` under the
+`proposed` model, in which something must be repaired.
+"""
+
+import math
+from collections import Counter, defaultdict
+from functools import cache
+from itertools import combinations_with_replacement
+
+import highspy
+import numpy as np
+
+SCALE = 1e4  # what a row's limit, and a typical objective, are scaled to
+
+
+def solve(data, time_limit=60.0, **options):
+    """Whether HiGHS proved its plan optimal, and that plan's loss (`inf` if it has none)."""
+    objective, limits = data["objective"], data["limits"]
+    floors = {int(level): -math.log(p) for level, p in limits.get("reliability", {}).items()}
+    levels = sorted({*floors, objective.get("level", 0)} - {0})
+    names = ["cost", "time", *levels]
+    setup = {name: data["savings"][name]["setup"] for name in ("cost", "time")}
+    caps = floors | {name: limits[name] - setup[name] for name in setup if name in limits}
+    aim = objective.get("level") or objective["name"].removeprefix("min-")
+    used = [names.index(name) for name in (aim, *caps)]
+
+    homes = defaultdict(Counter)
+    for component in data["components"]:
+        homes[component["subsystem"]][component["type"], component["state"]] += 1
+    lister = _lister(data, levels, used)
+    blocks = [lister(tuple(sorted(groups.items()))) for groups in homes.values()]
+    proven, loss = _knapsack(blocks, np.array(list(caps.values())), time_limit, options)
+    return proven, loss + setup.get(aim, 0)
+
+
+def _lister(data, levels, used):
+    def net(resource, name, start, end, count):
+        saving, single = data["savings"][resource], data["types"][name][resource][start][end]
+        total = single * (1 + (count - 1) * saving["coefficient"][name])
+        return max(0.0, total - count * saving["setup"])
+
+    @cache
+    def group(name, state, size):
+        """A row for each way to repair a group: cost, time and the log chance of each miss."""
+        wear, rows = data["types"][name]["transition"], []
+        for targets in combinations_with_replacement(range(state, len(wear)), size):
+            batches = [(end, count) for end, count in Counter(targets).items() if end > state]
+            spent = [sum(net(r, name, state, *b) for b in batches) for r in ("cost", "time")]
+            misses = [sum(math.log(sum(wear[end][:k])) for end in targets) for k in levels]
+            rows.append(spent + misses)
+        return np.array(rows)
+
+    @cache
+    def subsystem(groups):
+        rows = np.zeros((1, 2 + len(levels)))
+        for (name, state), size in groups:
+            rows = (rows[:, None] + group(name, state, size)).reshape(-1, rows.shape[1])
+        rows = rows[(rows[:, 2:] < -1e-12).all(axis=1)]
+        rows[:, 2:] = -np.log1p(-np.exp(rows[:, 2:]))
+        rows = np.unique(rows[:, used], axis=0)
+        return rows[(rows[:, None] >= rows).all(axis=2).sum(axis=1) == 1]
+
+    return subsystem
+
+
+def _knapsack(blocks, caps, time_limit, options):
+    if not all(map(len, blocks)):
+        return True, math.inf
+    values, sizes = np.vstack(blocks), [len(block) for block in blocks]
+    unit = sum(np.median(block[:, 0]) for block in blocks) / SCALE
+    count, highs = len(values), highspy.Highs()
+    settings = {"output_flag": False, "mip_rel_gap": 1e-6, "mip_abs_gap": 0.0}
+    for name, value in (settings | {"time_limit": time_limit} | options).items():
+        highs.setOptionValue(name, value)
+    index, ones = np.arange(count, dtype=np.int32), np.ones(len(blocks))
+    highs.addVars(count, np.zeros(count), np.ones(count))
+    highs.changeColsCost(count, index, values[:, 0] / unit)
+    highs.changeColsIntegrality(count, index, np.ones(count, dtype=np.uint8))
+    starts = np.cumsum([0, *sizes[:-1]]).astype(np.int32)
+    highs.addRows(len(blocks), ones, ones, count, starts, index, np.ones(count))
+    for row, cap in zip(values[:, 1:].T, caps, strict=True):
+        highs.addRow(-np.inf, SCALE, count, index, row * (SCALE / cap))
+    highs.run()
+    proven = highs.getModelStatus().name in ("kOptimal", "kInfeasible")
+    if not highs.getSolution().value_valid:
+        return proven, math.inf
+    return proven, highs.getInfo().objective_function_value * unit

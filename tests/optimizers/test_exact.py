@@ -1,0 +1,180 @@
+import math
+import random
+import tracemalloc
+
+import attrs
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import selmaint as sm
+from benchmarks import peer
+from benchmarks.plants import GOALS, crowded, plant, two_trains
+from selmaint.optimizers.exact import optimizer as exact_module
+from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.exact.optimizer import prove
+from selmaint.testing import problems, systems
+from tests.helpers import any_setup, close, loss
+
+pytestmark = any_setup
+
+
+@attrs.frozen
+class Tuned(sm.Optimizer):
+    """`exact` with its thresholds lowered, so that small problems take a large one's path."""
+
+    effort: Effort
+
+    def optimize(self, search):
+        return prove(search, self.effort)
+
+
+EFFORTS = {
+    "default": Effort(),
+    "widening": Effort(first_core=0, unsifted_options=0, attempts=(("sweep", 1), ("sweep", 9999))),
+    "highs": Effort(first_core=1, attempts=(("mip", 2**31 - 1),)),
+    "searched": Effort(listed_options=1, first_core=1),
+}
+
+
+def assert_same(result, truth):
+    assert result.status == truth.status
+    if truth.plan:
+        assert close(loss(result), loss(truth))
+        assert close(result.plan.cost, truth.plan.cost)
+        assert close(result.plan.time, truth.plan.time)
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+@given(problem=problems(system=systems(max_components=9)))
+def test_exact_equals_exhaustive_ties_and_infeasibility_included(effort, problem):
+    assert_same(sm.solve(problem, Tuned(EFFORTS[effort])), sm.solve(problem, "exhaustive"))
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+@pytest.mark.parametrize("seed", range(12))
+def test_exact_equals_exhaustive_on_plants(effort, seed):
+    rng = random.Random(seed)
+    model = rng.choice(["proposed", "log-linear", "plateau", "exponential", "independent"])
+    shape = {"model": model, "width": (2, 4), "types": 2, "trains": seed % 3 == 0}
+    problem = sm.Problem.from_dict(plant(seed, 13, GOALS[seed % 4], rng.uniform(0.3, 0.7), **shape))
+    assert_same(sm.solve(problem, Tuned(EFFORTS[effort])), sm.solve(problem, "exhaustive"))
+
+
+@given(problems(system=systems(max_components=9)))
+def test_the_path_for_large_systems_finds_the_optimum(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exact_module, "_TIES_UP_TO", 0)
+        result, truth = sm.solve(problem, "exact"), sm.solve(problem, "exhaustive")
+    assert result.status == truth.status
+    assert truth.plan is None or close(loss(result), loss(truth), 1e-6)
+
+
+@pytest.mark.parametrize("effort", ["default", "highs"])
+@pytest.mark.parametrize("types", [None, 3])
+@pytest.mark.parametrize("goal", GOALS)
+def test_exact_equals_the_whole_knapsack_on_highs(goal, types, effort):
+    data = plant(5, 240, goal, 0.4, types=types)
+    result, (proven, best) = (
+        sm.solve(sm.Problem.from_dict(data), Tuned(EFFORTS[effort])),
+        peer.solve(data),
+    )
+    assert (result.status, proven) == ("optimal", True)
+    assert close(loss(result), best, 2e-6)
+
+
+@given(problems(), st.floats(1, 3))
+def test_a_larger_budget_is_never_worse(problem, factor):
+    budget = 10 if problem.limits.cost is None else problem.limits.cost
+    less, more = (
+        sm.solve(attrs.evolve(problem, limits=attrs.evolve(problem.limits, cost=cost)))
+        for cost in (budget, budget * factor)
+    )
+    assert less.plan is None or loss(more) <= loss(less) * (1 + 1e-8)
+
+
+@given(problems(), st.randoms(use_true_random=False))
+def test_the_order_of_components_changes_nothing(problem, rng):
+    def shuffled(items):
+        return rng.sample(list(items), len(items))
+
+    def mixed(block):
+        return (
+            block
+            if isinstance(block, sm.Component)
+            else type(block)(*shuffled([*map(mixed, block.members)]))
+        )
+
+    homes = {
+        s.name: shuffled([*map(mixed, s.members)]) for s in shuffled(problem.system.subsystems)
+    }
+    other = attrs.evolve(problem, system=sm.System.from_subsystems(homes))
+    assert_same(sm.solve(other), sm.solve(problem))
+
+
+@given(problems(), st.sampled_from([1e-9, 0.37, 1e12]))
+def test_the_unit_of_money_changes_nothing(problem, rate):
+    data = problem.to_dict()
+    for kind in data["types"].values():
+        kind["cost"] = [[x and x * rate for x in row] for row in kind["cost"]]
+    for holder, key in (
+        (data.get("limits", {}), "cost"),
+        (data.get("savings", {}).get("cost", {}), "setup"),
+    ):
+        if key in holder:
+            holder[key] *= rate
+    converted, original = sm.solve(sm.Problem.from_dict(data)), sm.solve(problem)
+    assert converted.status == original.status
+    if original.plan:
+        assert close(converted.plan.cost / rate, original.plan.cost)
+        assert close(converted.plan.time, original.plan.time)
+        assert isinstance(problem.objective, sm.MinCost) or close(loss(converted), loss(original))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [plant(1, 2000, "p3", types=3), crowded(1, "p3", subsystems=2), two_trains(1, "p1")],
+    ids=["few types", "crowded", "two trains"],
+)
+def test_awkward_shapes_are_proven_and_annealing_cannot_beat_them(data):
+    problem = sm.Problem.from_dict(data)
+    result = sm.solve(problem, "exact")
+    assert result.status == "optimal"
+    rival = sm.solve(problem, sm.Annealing(steps=100), start=result.plan)
+    assert loss(rival) >= loss(result) * (1 - 1e-6)
+
+
+def test_too_many_options_gives_a_plan_and_the_reason_in_bounded_memory():
+    problem = sm.Problem.from_dict(
+        plant(1, 900, "p1", 0.02, width=(900, 900), types=200, types_per_subsystem=200)
+    )
+    with pytest.raises(sm.DeclinedError, match='subsystem "S1" has too many options'):
+        sm.solve(problem, "exact")
+    tracemalloc.start()
+    result = sm.solve(problem, time_limit=1)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert (result.status, result.optimizer) == ("feasible", "annealing")
+    assert result.message.startswith('Not proven optimal, because subsystem "S1" has too many')
+    assert peak < 100e6
+
+
+def test_a_deadline_at_any_moment_leaves_a_true_bound(monkeypatch):
+    problem = sm.Problem.from_dict(plant(3, 300, "p1", 0.3))
+    best, statuses = sm.solve(problem).value, []
+    for allowed in (0, 1, 2, 4, 8, 16, 24, 32, 48, 64, 96, 10**6):
+        checks = iter(range(allowed))
+        monkeypatch.setattr(
+            sm.Search, "expired", lambda _, checks=checks: next(checks, None) is None
+        )
+        result = sm.solve(problem, "exact")
+        statuses.append((result.status, result.bound is not None and result.bound < 1))
+        assert result.plan.feasible
+        assert result.value <= best * (1 + 1e-6) <= (result.bound or math.inf) * (1 + 2e-6)
+        assert result.status == "optimal" or "time limit" in result.message
+    assert {("feasible", False), ("feasible", True), ("optimal", True)} <= set(statuses)
+
+
+def test_exhaustive_refuses_a_large_space_at_once():
+    with pytest.raises(sm.DeclinedError, match=r'about 1e\d+ plans.*use "exact"'):
+        sm.solve(sm.Problem.from_dict(plant(1, 100)), "exhaustive")

@@ -1,0 +1,103 @@
+"""The report in headless Chromium."""
+
+import shutil
+import sys
+
+import attrs
+import pytest
+
+import selmaint as sm
+from benchmarks.plants import plant
+from tests.helpers import PUMP
+
+MARKUP = "<img src=x onerror=alert(1)></svg><script>alert(2)</script>$\\frac$&amp;"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if path is None:
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def shown(browser, tmp_path):
+    """Opens a problem's report offline. It must fetch nothing, run nothing and fit the window."""
+    context, events = browser.new_context(offline=True, viewport={"width": 800, "height": 900}), []
+
+    def show(problem):
+        result, path = sm.solve(problem), tmp_path / "plan.html"
+        sm.write_report(result, path)
+        page = context.new_page()
+        page.on("request", lambda r: r.url.startswith(("data:", path.as_uri())) or events.append(r))
+        for event in ("dialog", "pageerror", "console"):
+            page.on(event, lambda what: events.append(what))
+        page.goto(path.as_uri())
+        assert events == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= 800
+        return page, result
+
+    yield show
+    context.close()
+
+
+def printed_pages(page):
+    return page.pdf(format="A4").count(b"/Type /Page\n")
+
+
+def test_a_small_report_has_every_part(shown, paper):
+    page, result = shown(paper)
+    assert "Optimal" in page.inner_text("#verdict")
+    assert page.locator("#diagram figcaption").all_inner_texts() == ["Before", "After"]
+    assert page.locator("#work td:nth-child(2)").all_inner_texts()[:-1] == list(result.plan.targets)
+    for section, words in {
+        "weakest": "4%",
+        "savings": "With savings",
+        "tradeoff": "This plan",
+    }.items():
+        assert words in page.text_content(f"#{section} svg")
+    assert 1 <= printed_pages(page) <= 3
+
+
+def test_ten_thousand_components_stay_readable(shown):
+    page, result = shown(sm.Problem.from_dict(plant(1, 10_000)))
+    assert page.evaluate("document.body.scrollHeight") < 5000
+    assert page.locator("details tr").count() == len(result.plan.actions) + 2
+    assert page.locator("#weakest svg").count() == 3
+    assert 1 <= printed_pages(page) <= 6
+
+
+def test_markup_stays_text(shown):
+    kind = attrs.evolve(PUMP, name=MARKUP)
+    members = [
+        sm.Component(name, kind, 0, extra={MARKUP: MARKUP}) for name in (MARKUP, "<b>$x$", "水泵\0")
+    ]
+    states = ["<i>", "$^$", MARKUP]
+    system = sm.System.from_subsystems({MARKUP: members})
+    page, _ = shown(sm.Problem(system, sm.MaxReliability(MARKUP), name=MARKUP, states=states))
+    assert page.locator("img, script, i, svg b").count() == 0
+    assert (page.title(), page.inner_text("#work td:nth-child(2)")) == (MARKUP, MARKUP)
+    assert "<b>$x$" in page.text_content("#diagram svg")
+
+
+def test_a_result_with_no_plan_says_why(shown, paper):
+    page, result = shown(attrs.evolve(paper, limits=sm.Limits(cost=5, reliability={3: 0.8})))
+    assert result.message in page.inner_text("#verdict")
+    assert page.locator("#work").count() == 0
+
+
+def test_equal_runs_give_equal_pages(cli, paper, tmp_path):
+    assert [cli("report", paper.to_dict(), "--output", name).exit_code for name in "ab"] == [0, 0]
+    assert (tmp_path / "a").read_text() == (tmp_path / "b").read_text()
+
+
+def test_a_missing_extra_says_what_to_install(cli, paper, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    done = cli("report", paper.to_dict(), "--output", "plan.html")
+    assert done.exit_code == 2
+    assert "selmaint[plot]" in done.stderr

@@ -1,0 +1,121 @@
+import itertools
+import math
+import random
+
+import attrs
+import numpy as np
+import pytest
+
+import selmaint as sm
+from selmaint.testing import check_plugin, parametrize_with_checks
+from selmaint.testing.conformance import checks_for, run_check
+from tests.helpers import faults
+
+BUILT_INS = [
+    sm.Independent(),
+    sm.Proposed({"A": 0.7, "B": 0.6, "C": 0.45}, setup=0.1),
+    sm.LogLinear(0.3),
+    sm.Plateau(0.3, 0.1),
+    sm.Exponential(0.3, 4),
+    sm.MaxReliability(3),
+    sm.MinCost(),
+    sm.MinTime(),
+    sm.Auto(),
+    sm.Exact(),
+    sm.Exhaustive(),
+    sm.Annealing(steps=30),
+    sm.Genetic(generations=5),
+    sm.Genetic.paper(),
+]
+
+
+@parametrize_with_checks(BUILT_INS)
+def test_every_built_in_passes(plugin, check):
+    assert check(plugin) is None
+
+
+@attrs.frozen
+class Model(sm.SavingModel):
+    total: object = abs
+
+    def batch_total(self, single, count, repair):
+        return self.total(single)
+
+
+@attrs.frozen
+class Aim(sm.Objective):
+    judge: object = lambda figures: figures.cost  # noqa: E731
+    declared: object = None
+    shown: object = float
+
+    def loss(self, figures):
+        return self.judge(figures)
+
+    def weights(self):
+        return self.declared
+
+    def value(self, loss):
+        return self.shown(loss)
+
+
+@attrs.frozen
+class Searcher(sm.Optimizer):
+    run: object
+
+    def optimize(self, search):
+        return self.run(search)
+
+
+def sampling(search, rounds, rng=None):
+    search.rng = rng or search.rng
+    for _ in range(rounds):
+        search.evaluate(search.random_plans(3))
+    return sm.Outcome(search.best)
+
+
+CALLS = itertools.count()
+FAULTY = {
+    "is_a_frozen_value": Model([]),
+    "pickles": Model(lambda single: single),
+    "parameters_fit_in_a_file": Model(frozenset()),
+    "prints_nothing": Model(lambda single: print(single) or single),  # noqa: T201
+    "leaves_global_random_state_alone": Model(lambda single: single + 0 * random.random()),
+    "totals_are_finite_and_not_negative": Model(lambda single: single - 1),
+    "totals_depend_only_on_the_arguments": Model(lambda _: next(CALLS)),
+    "gives_one_loss_per_plan": Aim(lambda f: f.cost.sum()),
+    "judges_each_plan_by_itself": Aim(lambda f: f.cost - f.cost.mean()),
+    "leaves_the_figures_unchanged": Aim(lambda f: np.add(f.cost, f.time, out=f.cost)),
+    "weights_give_the_loss": Aim(declared=sm.Weights(time=1)),
+    "value_follows_the_loss": Aim(shown=math.sin),
+    "returns_plans_within_the_limits": Searcher(lambda s: sm.Outcome(s.highest)),
+    "finds_a_plan_where_any_will_do": Searcher(lambda s: sm.Outcome(None)),
+    "claims_only_what_is_true": Searcher(lambda s: sm.Outcome(None, infeasible=True)),
+    "one_seed_gives_one_answer": Searcher(
+        lambda s: sampling(s, 9, np.random.default_rng(next(CALLS)))
+    ),
+    "stops_at_the_deadline": Searcher(lambda s: sampling(s, 100)),
+}
+CHECKS = {check.__name__: check for plugin in BUILT_INS for check in checks_for(plugin)}
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_each_check_catches_a_faulty_plugin(name):
+    with pytest.raises(AssertionError, match=f"fails {name}: "):
+        run_check(CHECKS[name], (), FAULTY[name])
+
+
+def test_check_plugin_lists_every_failure():
+    with pytest.raises(AssertionError) as caught:
+        check_plugin(FAULTY["stops_at_the_deadline"])
+    failed = [line.split()[2] for line in str(caught.value).splitlines()]
+    assert failed == ["pickles:", "parameters_fit_in_a_file:", "stops_at_the_deadline:"]
+
+
+def test_a_plugin_can_be_checked_on_its_own_problems(works):
+    with pytest.raises(AssertionError, match="unknown state"):
+        check_plugin(sm.MaxReliability("4"))
+    check_plugin(sm.MaxReliability("4"), problems=[works])
+
+
+def test_a_class_is_not_an_instance():
+    assert "expected an instance" in faults(check_plugin, sm.Exact)[0]
