@@ -32,6 +32,8 @@ def semicolons(text):
 
 
 def shouted(text):
+    if "Probability" in text:  # the transitions table gives the types their spelling
+        return text.replace("Probability", "PROBABILITY")
     header, *rows = text.splitlines()
     return "\n".join(
         [
@@ -54,6 +56,7 @@ SAVED_AS = {
     "trailing commas": lambda t: t.replace("\n", ",,\n"),
     "case": shouted,
     "2.0": lambda t: re.sub(r",([1-5])(?=,)", r",\1.0", t),
+    "exponent": lambda t: re.sub(r",([1-5])(?=,)", r",\1E+00", t),
     "percent": lambda t: re.sub(r"0\.\d+", lambda m: f"{float(m[0]) * 100:.1f}%", t),
     "pounds": lambda t: re.sub(r",(\d+)(\d{3}),", r',"£\1,\2",', t),
     "thousands": lambda t: re.sub(r",(\d+)(\d{3}),", r',"\1,\2",', t),
@@ -152,6 +155,7 @@ def costs(read, cells, delimiter=",", **options):
     [
         (["$1,200", "$950"], ",", [1200, 950]),
         (["1,200", "950"], ",", [1200, 950]),
+        (["45,000", "2,500"], ",", [45000, 2500]),
         (["1,234", "2.5"], ",", [1234, 2.5]),
         (["1,234", "2,5"], ",", [1.234, 2.5]),
         (["1.234", "2"], ",", [1.234, 2]),
@@ -171,6 +175,8 @@ def test_numbers_get_their_right_value(read, cells, delimiter, values):
     ("cells", "delimiter", "words"),
     [
         (["1,234"], ",", "may be 1234 or 1.234"),
+        (["45.000"], ",", "may be 45000 or 45.000"),
+        (["1.234"], "\t", "may be 1234 or 1.234"),
         (["1.234"], ";", "may be 1234 or 1.234"),
         (["1.200", "950"], ",", "may be 1200 or 1.200"),
         (["1.5", "2.5", "2,5"], ";", 'no number where the decimal mark is "."'),
@@ -190,6 +196,11 @@ def test_a_doubtful_number_is_refused(read, cells, delimiter, words):
     (line,) = faults(costs, read, cells, delimiter)
     assert line.startswith(f't.csv, row {len(cells) + 1 if len(cells) != 2 else 2}, column "cost"')
     assert words in line
+
+
+def test_three_fixed_decimals_throughout_are_decimals(read):
+    kind = read("repairs", "type,from,to,cost,time\npump,0,2,9.000,2.500").system.types["pump"]
+    assert (kind.cost[0][2], kind.time[0][2]) == (9, 2.5)
 
 
 def test_the_decimal_mark_can_be_given(read):
@@ -220,6 +231,7 @@ def test_a_percent_sign_in_the_header_counts(read, data):
         ("components", "id,type,subsystem\nP1,pump,a", "no state column"),
         ("components", "id,type,state,subsystem\n", "has no rows of data"),
         ("components", "\n\n", "is empty"),
+        ("components", REGISTER.replace("P2", "P\0"), "line 3 holds a zero byte"),
         (
             "components",
             REGISTER.replace("0,pumping", '0,"pumping'),
@@ -255,6 +267,7 @@ def test_code_pages(read, data):
         (f"P0,pump,1,pumping\n{REGISTER}", "row 1 is above the header"),
         (REGISTER + REGISTER.splitlines()[0], "row 4 repeats the header"),
         (REGISTER.replace("subsystem", "subsystem,at_lest"), "is not read as at_least"),
+        (REGISTER.replace("1,pumping", "1,pumpng"), "taken as two in series"),
         (REGISTER.replace("1,pumping", "1,pumping."), "taken as two in series"),
         (REGISTER + 'P3,pump,1,"a\nP4,pump,1,a"', "lines that look like rows"),
     ],

@@ -67,6 +67,14 @@ def test_cells_that_hold_no_value_are_named(tmp_path, data):
     assert "formula with no saved value" in formula
 
 
+def test_a_number_typed_as_text_may_be_in_doubt(tmp_path, data):
+    rows = [["type", "from", "to", "cost", "time"], ["pump", 0, 2, "10.500", 3]]
+    path = workbook(tmp_path / "a.xlsx", prices=rows)
+    assert "may be 10500 or 10.500" in faults(sm.load, data, repairs=path)[0]
+    problem = sm.load(data, repairs=sm.Table(path, decimal=","))
+    assert problem.system.types["pump"].cost[0][2] == 10500
+
+
 def test_two_fitting_sheets_need_a_choice(tmp_path, data):
     sheets = {name: [HEADER, [name, "pump", 1, "a"]] for name in ("north", "south")}
     path = workbook(tmp_path / "a.xlsx", **sheets)

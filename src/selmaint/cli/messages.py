@@ -4,7 +4,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -55,14 +55,19 @@ def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
     from rich.console import Console
 
     columns = bars.BarColumn(), bars.TaskProgressColumn(), "{task.description}"
-    bar = bars.Progress(*columns, console=Console(stderr=True), transient=True)
+    bar = bars.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    )
     task, began = bar.add_task("", total=1), time.monotonic()
-    with ExitStack() as stack:
 
-        def update(now: Progress) -> None:
-            if not bar.live.is_started and time.monotonic() - began > _PATIENCE:
-                stack.enter_context(bar)
-            best = "no plan yet" if now.value is None else f"best {now.value:.7g}"
-            bar.update(task, completed=now.fraction, description=f"{best}; Ctrl-C stops here")
+    def update(now: Progress) -> None:
+        best = "no plan yet" if now.value is None else f"best {now.value:.7g}"
+        bar.update(task, completed=now.fraction, description=f"{best}; Ctrl-C stops here")
+        if not bar.live.is_started and time.monotonic() - began > _PATIENCE:
+            bar.start()
 
+    try:
         yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -46,14 +46,15 @@ def decode_text(
             raise InputError(f"line {line} is not valid {declared}; {remedy}", name) from None
         text = _from_code_page(content, f"{name}: line {line} is not UTF-8", remedy, words)
     if "\0" in text:
-        raise InputError("is not a text file; save it as plain text, in UTF-8", name)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} holds a zero byte; save it as plain text, in UTF-8", name)
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
 def _unmarked(content: bytes) -> str:
     """UTF-16 shows itself by the zero byte beside each ASCII character."""
     even, odd = content[:4000:2].count(0), content[1:4000:2].count(0)
-    if not even + odd:
+    if 10 * (even + odd) <= len(content[:4000]):
         return "utf-8"
     return "utf-16-le" if odd > even else "utf-16-be"
 
@@ -87,4 +88,5 @@ def _looks_western(text: str) -> bool:
     """Western accents sit among plain letters; other scripts come out as runs of them."""
     if not _WESTERN.fullmatch(text) or re.search(r"[ÂÃ][\xa0-\xbf]|[À-ÿ]{4}", text):
         return False
-    return not re.search(r"(?<![A-Za-zÀ-ÿ])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])", text)
+    words = set(re.findall(r"[A-Za-z\xa1-\uffff]{2,}", text))
+    return all(re.search("[A-Za-z]", word) or not re.search("[À-ÿ]", word) for word in words)

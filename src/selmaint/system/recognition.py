@@ -60,7 +60,7 @@ def _joined(blocks: Sequence[Block], labels: dict[str, str]) -> list[Block]:
     joined: list[Block] = []
     for label, run in groupby(blocks, key=lambda block: labels.get(next(leaves([block])).id)):
         members = list(run)
-        joined.extend(members if label is None else [Series(*members)])
+        joined.extend(members if label is None or len(members) == 1 else [Series(*members)])
     return joined
 
 

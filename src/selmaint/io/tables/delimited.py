@@ -10,6 +10,7 @@ from selmaint.errors import InputError, SelmaintWarning
 from selmaint.io.tables.grid import Grid, Row, trim
 
 _DELIMITERS = ",;\t|"
+_MARKS = {",": ".", ";": ","}
 
 
 def text_grids(text: str, name: str) -> Iterator[Grid]:
@@ -17,7 +18,7 @@ def text_grids(text: str, name: str) -> Iterator[Grid]:
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     for delimiter in declared[1] if declared else _DELIMITERS:
         if delimiter == "," or (delimiter in text and delimiter not in '"\r\n'):
-            yield Grid(name, _rows(text, name, delimiter), delimiter)
+            yield Grid(name, _rows(text, name, delimiter), delimiter, _MARKS.get(delimiter))
 
 
 def _rows(text: str, name: str, delimiter: str) -> Iterator[Row]:

@@ -32,11 +32,17 @@ Row: TypeAlias = tuple[int, list[Cell]]
 
 @attrs.frozen
 class Grid:
-    """`delimiter` is set where cells were split from text, and so may have shifted."""
+    """Rows that are read as they are needed.
+
+    Attributes:
+        delimiter: Set where cells were split from text, and so may have shifted.
+        usual_mark: The decimal mark that such a source mostly has.
+    """
 
     name: str
     rows: Iterator[Row]
     delimiter: str | None = None
+    usual_mark: str | None = None
 
 
 def trim(text: str) -> str:

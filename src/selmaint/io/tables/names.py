@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from decimal import Decimal
 
 from selmaint.io.tables.grid import Cell, text_of
 from selmaint.system.states import Scale
@@ -12,8 +13,9 @@ from selmaint.wording import fold
 def _key(name: str) -> str:
     """Alike for names that differ in case or spacing, and for 2, 02 and 2.0."""
     key = fold(name)
-    whole = re.fullmatch(r"0*(\d+?)(?:[.,]0*)?", key)
-    return whole[1] if whole else key
+    if re.fullmatch(r"\d{1,20}([.,]\d{0,20})?(e[-+]\d\d)?", key):
+        return f"{Decimal(key.replace(',', '.')).normalize():f}"
+    return key
 
 
 class Matcher:

@@ -8,7 +8,7 @@ does, it is refused.
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -46,7 +46,7 @@ def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]
     for field in fields:
         decided = votes[field] or (everywhere if len(everywhere) == 1 else Counter())
         mark = sheet.decimal or (decided.most_common(1)[0][0] if decided else None)
-        columns.append(_values(sheet, field, written[field], mark))
+        columns.append(_values(sheet, field, written[field], mark or _guess(sheet, field, written)))
     return columns
 
 
@@ -82,28 +82,30 @@ def _mark(written: _Written, field: str) -> str | None:
     return None if could_group and field != "probability" else marks[-1]
 
 
-def _guess(sheet: Sheet, column: Sequence[_Written]) -> str | None:
+def _guess(sheet: Sheet, field: str, table: Mapping[str, dict[int, _Written]]) -> str | None:
     """The decimal mark of a column in which no number shows it."""
+    column = table[field].values()
     marks = {c for written in column for c in written.digits if c in ".,"}
     if len(marks) != 1:
         return None if marks else "."
     (mark,) = marks
     if any(written.unit in ("$", "£", "US$") for written in column):
-        return "." if mark == "," or sheet.delimiter != ";" else None
-    # Three fixed decimals would show in every number, and free decimals would not end in 0.
-    doubtful = [written.digits for written in column if mark in written.digits]
-    bare = [w.digits for w in column if mark not in w.digits]
-    grouped = bare and any(d.endswith("0") for d in doubtful) and all(len(d) < 4 for d in bare)
-    usual = {",": ".", ";": ","}.get(sheet.delimiter or ",")
-    if grouped:
-        return _OTHER[mark] if usual != mark else None
-    return "." if mark == usual == "." else None
+        return "." if "," in (mark, sheet.delimiter) else None
+    doubtful = {written.digits for written in column if mark in written.digits}
+    bare = {written.digits for written in column} - doubtful
+    ends_in_zero = any(digits.endswith("0") for digits in doubtful)
+    fixed = all(other and all(mark in w.digits for w in other.values()) for other in table.values())
+    if fixed or not ends_in_zero:
+        return "." if mark == sheet.usual_mark == "." else None
+    # Free decimals would not end in 0, so these are thousands, unless the file suggests otherwise.
+    if sheet.usual_mark == mark or any(len(digits) > 3 for digits in bare):
+        return "." if mark == "." and field == "time" and not bare else None
+    return _OTHER[mark] if bare or (sheet.usual_mark and field == "cost") else None
 
 
 def _values(
     sheet: Sheet, field: str, written: dict[int, _Written], mark: str | None
 ) -> list[float | None]:
-    mark = mark or _guess(sheet, list(written.values()))
     units = Counter(w.unit for w in written.values() if w.unit)
     in_percent = field == "probability" and re.search("%|percent", fold(sheet.header(field)))
     values: list[float | None] = [None] * len(sheet)

@@ -88,6 +88,8 @@ class TableParts:
         else:
             spelt = commonest(text_of(cell) for cell in wear.cells["type"] if cell is not None)
             names = list(dict.fromkeys(map(Matcher(self._type_names), spelt.values())))
+            if not names:
+                return None
         tabled: dict[str, Mapping[str, Any]] = {}
         if "transitions" in sheets:
             tabled["transition"] = dict.fromkeys(names)

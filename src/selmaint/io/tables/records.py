@@ -23,7 +23,7 @@ def record_grid(records: Iterable[Any], name: str) -> Grid:
             found[columns.setdefault((key, seen[key]), len(columns))] = cell_of(value)
         rows.append((number, [found.get(at, "") for at in range(len(columns))]))
     header: Row = (0, [cell_of(key) for key, _ in columns])
-    return Grid(name, iter([header, *rows] if rows else []))
+    return Grid(name, iter([header, *rows] if rows else []), usual_mark=".")
 
 
 def _items(record: Any, place: str) -> Iterable[tuple[Any, Any]]:

@@ -1,7 +1,9 @@
 """The components table."""
 
+import re
 import warnings
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from selmaint.errors import SelmaintWarning
@@ -15,8 +17,9 @@ from selmaint.wording import fold, show
 
 def read_register(sheet: Sheet, types: Iterable[str], scale: Scale | None) -> Entries:
     state = Matcher.of_states(scale) if scale else text_of
-    homes = commonest(text_of(c) for c in sheet.cells.get("subsystem", ()) if c not in (None, ""))
-    _check_alike(homes.values(), sheet.name)
+    named = [text_of(cell) for cell in sheet.cells.get("subsystem", ()) if cell not in (None, "")]
+    homes = commonest(named)
+    _check_alike(Counter(homes[name] for name in named), sheet.name)
     readers: dict[str, Any] = {
         "id": text_of,
         "type": Matcher(types),
@@ -31,15 +34,24 @@ def read_register(sheet: Sheet, types: Iterable[str], scale: Scale | None) -> En
     return Entries(items, sheet.place, sheet.faults)
 
 
-def _check_alike(names: Iterable[str], place: str) -> None:
-    """A stray mark in a subsystem's name would put its member in series with the others."""
+def _check_alike(sizes: Mapping[str, int], place: str) -> None:
+    """A slip in a subsystem's name would put its member in series with the others."""
     seen: dict[str, str] = {}
-    for name in dict.fromkeys(names):
-        key = fold(name).rstrip(".,;:").removesuffix(".0").lstrip("0")
-        if (other := seen.setdefault(key, name)) != name:
-            warnings.warn(
-                f"{place}: subsystems {show(other)} and {show(name)} are taken as two in series; "
-                "if they are one, spell them alike",
-                SelmaintWarning,
-                stacklevel=2,
-            )
+    for name in sizes:
+        for key in _slips(name):
+            other = seen.setdefault(key, name)
+            if other != name and min(sizes[name], sizes[other]) == 1:
+                warnings.warn(
+                    f"{place}: subsystems {show(other)} and {show(name)} are taken as two in "
+                    "series; if they are one, spell them alike",
+                    SelmaintWarning,
+                    stacklevel=2,
+                )
+                break
+
+
+def _slips(name: str) -> list[str]:
+    """A name without stray marks, and then without each letter inside a longer word."""
+    key = fold(name).rstrip(".,;:").removesuffix(".0").lstrip("0")
+    inner = re.finditer(r"(?<=[a-z]{3})[a-z](?=[a-z])|(?<=[a-z]{3})s\b", key)
+    return [key, *(key[: letter.start()] + key[letter.end() :] for letter in inner)]

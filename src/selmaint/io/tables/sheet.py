@@ -27,6 +27,7 @@ class Sheet:
         headed = find_header(table, columns, words)
         self.name = headed.grid.name if headed else columns.table
         self.delimiter = headed.grid.delimiter if headed else None
+        self.usual_mark = headed.grid.usual_mark if headed else None
         self._headers = headed.headers if headed else list(columns.required)
         place = f"{self.name}, row {headed.number}" if headed and headed.number else self.name
         self._at = columns.positions(self._headers, table.columns if headed else {}, place)
