@@ -1,0 +1,30 @@
+"""Print every benchmark as a Markdown table. A full run takes about 20 minutes."""
+
+import os
+import platform
+from importlib.metadata import version
+
+import click
+
+from benchmarks import heuristics, proofs
+
+PARTS = {
+    "peer": proofs.beside_peer,
+    "command": proofs.whole_command,
+    "equal-time": heuristics.at_equal_time,
+    "defaults": heuristics.by_default,
+    "evaluator": heuristics.evaluator,
+}
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--quick", is_flag=True, help="One seed and tiny sizes, to check that it all runs.")
+def main(parts, quick):
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "highspy", "pymoo"))
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}")
+    for part in parts or PARTS:
+        PARTS[part](*(([1], 0.01) if quick else ([1, 2, 3], 1)))
+
+
+main()

@@ -1,0 +1,59 @@
+"""Clocks and tables."""
+
+import json
+import math
+import subprocess
+import sys
+import time
+
+import selmaint as sm
+
+# A small go-between starts the command, because a child's peak memory starts at its parent's.
+_MEASURED = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - began, peak, file=sys.stderr)
+"""
+
+
+def timed(action, *args, **kwargs):
+    began = time.perf_counter()
+    return action(*args, **kwargs), time.perf_counter() - began
+
+
+def solve_data(data, **options):
+    return sm.solve(sm.Problem.from_dict(data), **options)
+
+
+def command(*words):
+    """The output, seconds and peak megabytes of the whole `selmaint` process."""
+    line = [sys.executable, "-c", _MEASURED, sys.executable, "-m", "selmaint", *map(str, words)]
+    done = subprocess.run(line, capture_output=True, text=True, check=True)
+    seconds, peak = map(float, done.stderr.split())
+    return done.stdout, seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def solve_file(data, folder, *options):
+    (path := folder / "plant.json").write_text(json.dumps(data))
+    output, seconds, megabytes = command("solve", path, "--format", "json", *options)
+    return json.loads(output), seconds, megabytes
+
+
+def loss(result):
+    """What a built-in objective minimises; `inf` if there is no plan."""
+    objective = result.problem.objective
+    if result.plan and isinstance(objective, sm.MaxReliability):
+        return -result.plan.log_reliability[objective.level]
+    return result.value if result.plan else math.inf
+
+
+def table(title, *headers):
+    print(f"\n## {title}\n")
+    row(*headers)
+    row(*["---"] * len(headers))
+
+
+def row(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)

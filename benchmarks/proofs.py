@@ -1,0 +1,82 @@
+"""How fast optima are proven."""
+
+import math
+from itertools import chain, product
+from pathlib import Path
+from statistics import geometric_mean, median
+from tempfile import TemporaryDirectory
+
+from benchmarks import peer
+from benchmarks.measure import command, loss, row, solve_data, solve_file, table, timed
+from benchmarks.plants import AWKWARD, GOALS, plant
+
+SHARES = (0.3, 0.6, 0.9)
+PATIENCE = 30  # seconds
+
+
+def _proven(statuses):
+    return f"{sum(s in ('optimal', 'infeasible') for s in statuses)} of {len(statuses)}"
+
+
+def beside_peer(seeds, scale):
+    size = round(10_000 * scale)
+    table(
+        f"{size:,} components, beside the whole knapsack on HiGHS",
+        *("Goal", "Proven", "Median s", "Peer proven", "Peer median s", "Speed-up", "Least"),
+    )
+    solve_data(plant(0, 50))  # so that neither side pays for imports
+    runs = {
+        goal: [_race(plant(s, size, goal, x)) for s, x in product(seeds, SHARES)] for goal in GOALS
+    }
+    runs["all"] = list(chain(*runs.values()))
+    for goal, some in runs.items():
+        statuses, ours, peer_statuses, theirs = zip(*some, strict=True)
+        ratios = [b / a for a, b in zip(ours, theirs, strict=True)]
+        row(
+            goal,
+            *(_proven(statuses), f"{median(ours):.2f}"),
+            *(_proven(peer_statuses), f"{median(theirs):.1f}"),
+            *(f"{geometric_mean(ratios):.1f}", f"{min(ratios):.1f}"),
+        )
+
+
+def _race(data):
+    result, ours = timed(solve_data, data, time_limit=PATIENCE)
+    (proven, best), theirs = timed(peer.solve, data, PATIENCE)
+    if (
+        proven
+        and result.status != "feasible"
+        and not math.isclose(loss(result), best, rel_tol=3e-6)
+    ):
+        raise SystemExit(f"selmaint proved {loss(result)}, but the peer proved {best}")
+    return result.status, ours, "optimal" if proven else "feasible", theirs
+
+
+def whole_command(seeds, scale):
+    table("The whole command", "Problem", "Proven", "Median s", "Worst s", "Peak MB")
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        command("example", "paper-3a", "--output", folder)
+        runs = [command("solve", folder / "paper-3a.toml") for _ in range(5 * len(seeds))]
+        _runs(
+            "A paper example",
+            [({"status": text.split("Status: ")[1].split()[0]}, *rest) for text, *rest in runs],
+        )
+        patient = folder, "--time-limit", PATIENCE
+        for size in (round(10_000 * scale), round(100_000 * scale)):
+            plants = (plant(s, size, goal, x) for s, goal, x in product(seeds, GOALS, SHARES))
+            _runs(f"{size:,} components", [solve_file(data, *patient) for data in plants])
+        for label, make in AWKWARD.items() if scale == 1 else ():
+            _runs(label, [solve_file(make(s, goal), *patient) for s, goal in product(seeds, GOALS)])
+        mixed = {"width": (300, 300), "types": 60, "types_per_subsystem": 60, "trains": True}
+        plants = (plant(s, 300, "p1", wear=0.002, **mixed) for s in seeds if scale == 1)
+        _runs(
+            "One subsystem of 300 mixed components", [solve_file(data, folder) for data in plants]
+        )
+
+
+def _runs(label, runs):
+    if runs:
+        results, seconds, megabytes = zip(*runs, strict=True)
+        proven = _proven([result["status"] for result in results])
+        row(label, proven, f"{median(seconds):.2f}", f"{max(seconds):.2f}", f"{max(megabytes):.0f}")
