@@ -56,7 +56,8 @@ def chance(log_probability: float) -> str:
     miss = -math.expm1(log_probability)
     if miss < 1e-12:
         return f"1 - {miss:.1e}"
-    return f"{1 - miss:.{max(5, 1 - math.floor(math.log10(miss)))}f}"
+    shown = 1 - miss * (1 - 1e-12)  # so that an exact half rounds up, whatever the last bit
+    return f"{shown:.{max(5, 1 - math.floor(math.log10(miss)))}f}"
 
 
 def fold(name: str) -> str:

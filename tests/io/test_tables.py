@@ -12,7 +12,13 @@ from tests.helpers import faults
 FILES = example_files("water-works")
 TABLES = ["components", "repairs", "transitions"]
 REGISTER = "id,type,state,subsystem\nP1,pump,0,pumping\nP2,pump,1,pumping\n"
-WEAR = "type,from,to,probability\npump,1,0,0.3\npump,1,1,0.7\npump,2,0,0.1\npump,2,1,0.2\npump,2,2,0.7\n"
+WEAR = """type,from,to,probability
+pump,1,0,0.3
+pump,1,1,0.7
+pump,2,0,0.1
+pump,2,1,0.2
+pump,2,2,0.7
+"""
 
 
 @pytest.fixture

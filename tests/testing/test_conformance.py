@@ -44,7 +44,7 @@ class Model(sm.SavingModel):
 
 @attrs.frozen
 class Aim(sm.Objective):
-    judge: object = lambda figures: figures.cost  # noqa: E731
+    judge: object = lambda figures: figures.cost
     declared: object = None
     shown: object = float
 

@@ -1,5 +1,6 @@
 """Line and bar charts."""
 
+import math
 from typing import Any, Literal
 
 import numpy as np
@@ -106,7 +107,7 @@ def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = Non
         ax.plot(*spot, "*", color=ACCENT, markersize=15, mec="black", zorder=3, label="This plan")
     drawn = [value for line in ax.lines for value in np.ravel(line.get_ydata())]
     if (best := max((value for value in drawn if value < 1), default=0)) > 0.99:
-        ticks = 1 - 10.0 ** -np.arange(np.ceil(_nines(np.array(best))) + 1)
+        ticks = 1 - 10.0 ** -np.arange(math.ceil(float(_nines(np.array(best)))) + 1)
         ax.set_yscale("function", functions=(_nines, lambda nines: 1 - 10.0**-nines))
         ax.set_yticks(ticks, [f"{tick:.15g}" for tick in ticks])
     ax.xaxis.set_major_formatter(_amounts())

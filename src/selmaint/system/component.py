@@ -44,8 +44,8 @@ class ComponentType:
 def checked_type(name: str, *matrices: Any) -> ComponentType:
     """A type from matrices that `read_type` has returned, without checking them again."""
     kind = object.__new__(ComponentType)
-    for field, value in zip(attrs.fields(ComponentType), (name, *matrices), strict=True):
-        object.__setattr__(kind, field.name, value)
+    for field, value in zip(attrs.fields_dict(ComponentType), (name, *matrices), strict=True):
+        object.__setattr__(kind, field, value)
     return kind
 
 

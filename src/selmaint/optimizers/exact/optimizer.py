@@ -69,15 +69,20 @@ def prove(search: Search, effort: Effort) -> Outcome:
         bound = first.bound if math.isfinite(first.bound) else None
         return Outcome(search.best, bound=bound, message=_why_open(proof))
 
-    for tie_break in unit[:2] if small and relative_gap(proof.value, proof.bound) <= GAP else ():
-        if (goal * (1 - tie_break)).any() or not goal.any():
+    ties_settled = small and relative_gap(proof.value, proof.bound) <= GAP
+    for tie_break in unit[:2]:
+        if ties_settled and ((goal * (1 - tie_break)).any() or not goal.any()):
             limits, caps = np.vstack((limits, goal)), np.append(caps, tied_with(proof.value))
             proof = minimise(goal := tie_break, proof.plan)
+            ties_settled = relative_gap(proof.value, proof.bound) <= GAP
     assert proof.plan is not None  # each stage starts from the plan of the one before
     plan = trimmed(search, proof.plan)
     loss = _checked_loss(judge, weights, plan)
     proven = relative_gap(loss, first.bound) <= GAP
-    return Outcome(plan, bound=min(first.bound, loss), message="" if proven else _why_open(first))
+    message = "" if proven else _why_open(first)
+    if proven and small and not ties_settled:
+        message = "An equally good plan may be cheaper or quicker; that search was cut short."
+    return Outcome(plan, bound=min(first.bound, loss), message=message)
 
 
 def _weights(judge: Judge) -> Floats:
