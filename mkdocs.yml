@@ -9,7 +9,7 @@ theme:
   features: [navigation.sections, navigation.footer, content.code.copy]
 
 nav:
-  - index.md
+  - Start: index.md
   - tutorial.md
   - How to:
       - how-to/register.md

@@ -38,7 +38,10 @@ def surface():
     for module in (sm, plots, testing):
         for export in module.__all__:
             name, value = f"{module.__name__}.{export}", getattr(module, export)
-            yield from members(name, value) if inspect.isclass(value) else [name + signature(value)]
+            if inspect.isclass(value):
+                yield from members(name, value)
+            else:
+                yield name + signature(value) if inspect.isfunction(value) else name
     for name, command in main.commands.items():
         yield from (f"$ selmaint {name} {option}" for p in command.params for option in p.opts)
 

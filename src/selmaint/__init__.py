@@ -39,6 +39,7 @@ from selmaint.problem.what_if import evaluate
 from selmaint.report import write_report
 from selmaint.savings.base import Repair, SavingModel
 from selmaint.savings.models import Exponential, Independent, LogLinear, Plateau, Proposed
+from selmaint.savings.parameters import Parameter
 from selmaint.system.blocks import Parallel, Series
 from selmaint.system.component import Component, ComponentType
 from selmaint.system.graph import Junction
@@ -72,6 +73,7 @@ __all__ = [
     "Optimizer",
     "Outcome",
     "Parallel",
+    "Parameter",
     "Plan",
     "Plateau",
     "PluginError",

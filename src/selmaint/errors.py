@@ -1,5 +1,8 @@
 """Every error and warning that selmaint raises."""
 
+import sys
+import traceback
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -75,6 +78,10 @@ class MissingExtraError(SelmaintError, ImportError):
     """An optional dependency is not installed. The message says what to install."""
 
 
+def warn(message: str) -> None:
+    warnings.warn(message, SelmaintWarning, stacklevel=3)
+
+
 class Faults:
     """Gathers faults, so that one error can report them all."""
 
@@ -123,7 +130,10 @@ def blamed(role: str, plugin: Any) -> Iterator[None]:
         raise
     except Exception as error:
         name = type(plugin).__name__
-        raise PluginError(f"{role} {name} raised {type(error).__name__}: {error}") from error
+        own = getattr(sys.modules.get(type(plugin).__module__), "__file__", None)
+        lines = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == own]
+        where = f" ({own}, line {lines[-1].lineno})" if lines else ""
+        raise PluginError(f"{role} {name} raised {type(error).__name__}: {error}{where}") from error
 
 
 @contextmanager

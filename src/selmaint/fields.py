@@ -1,8 +1,9 @@
 """A plug-in's attrs fields, as the parameters that files and the command line set."""
 
+import dataclasses
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import attrs
 
@@ -24,7 +25,39 @@ _PLAIN: dict[str, tuple[str, Callable[[Any], bool]]] = {
 def parameters(plugin: type) -> dict[str, "attrs.Attribute[Any]"]:
     """A plug-in's parameters: its attrs fields, by the names that its constructor takes."""
     fields = attrs.fields(plugin) if attrs.has(plugin) else ()
-    return {f.alias: f for f in sorted(fields, key=lambda f: f.inherited) if f.init}
+    return {
+        f.alias: f
+        for f in sorted(fields, key=lambda f: (f.kw_only, f.kw_only and f.inherited))
+        if f.init
+    }
+
+
+def check_class(plugin: type, base: type, *, named: bool = False) -> None:
+    """Refuse a class whose fields would be lost, or would hide a method.
+
+    A `named` class is made from its parameters, and must be able to give them back.
+    """
+    own = vars(plugin)
+    declared = [
+        kind for kind in inspect.get_annotations(plugin).values() if "ClassVar" not in str(kind)
+    ]
+    undecorated = "__attrs_attrs__" not in own and (declared or "__init__" in own)
+    if dataclasses.is_dataclass(plugin) or (named and undecorated):
+        raise InputError(f"decorate {plugin.__name__} with @attrs.frozen, so that its fields work")
+    for field in parameters(plugin).values():
+        if callable(getattr(base, field.name, None)):
+            raise InputError(
+                f"the field {show(field.name)} of {plugin.__name__} hides the method "
+                f"{base.__name__}.{field.name}; rename the field"
+            )
+
+
+def frozen_fields(plugin: Any) -> dict[str, Callable[[Any], Any]]:
+    """Converters for `settle` that let a plug-in hash although it was given lists and dicts."""
+    given = {
+        f.name: getattr(plugin, f.name, None) for f in parameters(type(plugin)).values() if f.eq
+    }
+    return {name: freeze for name, value in given.items() if type(value) in (list, dict) and value}
 
 
 def build(plugin: type[Base], given: Mapping[str, Any]) -> Base:
@@ -57,8 +90,12 @@ def build(plugin: type[Base], given: Mapping[str, Any]) -> Base:
 
 
 def _conformed(value: Any, field: "attrs.Attribute[Any]") -> Any:
-    if field.converter is not None:
+    if field.converter is not None or field.name == "level":  # a level is checked as a state
         return value
+    if get_origin(field.type) is Literal and value not in get_args(field.type):
+        raise InputError(
+            f"found {show(value)}, expected {' or '.join(map(show, get_args(field.type)))}"
+        )
     written = field.type if isinstance(field.type, str) else inspect.formatannotation(field.type)
     kinds = set(written.removeprefix("Optional[").removesuffix("]").split(" | "))
     if written.startswith("Optional["):

@@ -5,11 +5,11 @@ Nothing is discovered until a name is first asked for, and only that plug-in is 
 
 import inspect
 import threading
-import warnings
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, Generic, TypeVar
 
-from selmaint.errors import InputError, PluginError, SelmaintWarning, located
+from selmaint.errors import InputError, PluginError, located, warn
+from selmaint.fields import check_class
 from selmaint.values import text
 from selmaint.wording import Known, listing, show
 
@@ -36,7 +36,8 @@ class Registry(Generic[Base]):
                 return self._points
             # Built-ins sort first, so that no other package can take over their names.
             found = sorted(
-                entry_points(group=self.group), key=lambda p: (p.module != "selmaint", p.value)
+                entry_points(group=self.group),
+                key=lambda p: (not p.value.startswith("selmaint:"), p.value),
             )
             points: dict[str, EntryPoint] = {}
             for point in found:
@@ -44,7 +45,7 @@ class Registry(Generic[Base]):
             self._points = points
         for point in found:
             if point.value != points[point.name].value:
-                _warn(
+                warn(
                     f"{self.role} {show(point.name)} of {_package(point)} is ignored, because "
                     f"{_package(points[point.name])} has one of that name; rename one of them"
                 )
@@ -84,7 +85,7 @@ class Registry(Generic[Base]):
             try:
                 found[name] = self.get(name)
             except PluginError as error:
-                _warn(str(error))
+                warn(str(error))
         return found
 
     def add(self, name: str, plugin: type[Base]) -> None:
@@ -98,12 +99,12 @@ class Registry(Generic[Base]):
     def name_of(self, plugin: type[Base]) -> str | None:
         """The name under which a class is found, if it has one."""
         for name, point in self._installed().items():
-            if point.attr.rpartition(".")[2] == plugin.__name__:
+            if point.value.endswith(plugin.__name__):
                 try:
                     if self.get(name) is plugin:
                         return name
                 except PluginError as error:
-                    _warn(str(error))
+                    warn(str(error))
         return next((name for name, cls in self._classes.copy().items() if cls is plugin), None)
 
     def label(self, plugin: Base) -> str:
@@ -116,7 +117,17 @@ class Registry(Generic[Base]):
         if inspect.isabstract(plugin):
             missing = ", ".join(sorted(getattr(plugin, "__abstractmethods__", ())))
             raise InputError(f"{plugin.__name__} must define {missing}")
+        check_class(plugin, self.base, named=True)
         return plugin
+
+
+def stray_groups() -> None:
+    """Warn of entry points whose group is nearly one of selmaint's."""
+    known = Known("entry-point group", (registry.group for registry in _REGISTRIES))
+    for group in sorted(entry_points().groups):
+        if group.startswith("selmaint") and group not in known.names:
+            for point in entry_points(group=group):
+                warn(f"{show(point.name)} of {_package(point)} is in an {known.unknown(group)}")
 
 
 def register(name: str, plugin: type) -> None:
@@ -143,8 +154,4 @@ def register(name: str, plugin: type) -> None:
 
 
 def _package(point: EntryPoint) -> str:
-    return f"{point.dist.name} {point.dist.version}" if point.dist else point.module
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SelmaintWarning, stacklevel=3)
+    return f"{point.dist.name} {point.dist.version}" if point.dist else point.value

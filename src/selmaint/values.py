@@ -150,7 +150,10 @@ def freeze(value: Any) -> Any:
     """Plain data with tuples for lists and `FrozenMap`s for dicts, so that it hashes."""
     if isinstance(value, Mapping):
         return FrozenMap((key, freeze(item)) for key, item in value.items())
-    return tuple(map(freeze, value)) if is_list(value) else value
+    if not is_list(value):
+        return value
+    kind = type(value) if isinstance(value, tuple) and not hasattr(value, "_fields") else tuple
+    return kind(map(freeze, value))
 
 
 def thaw(value: Any) -> Any:

@@ -63,6 +63,9 @@ def test_bad_input_exits_with_2_and_lists_every_fault(cli, data):
         (["--output", "no/plan.csv"], "folder does not exist"),
         (["--column", "state=Grade"], "no table for it"),
         (["--components", "absent.csv"], "no such file"),
+        (["--components", "a.csv", "--components", "b.csv"], "is given 2 times"),
+        (["--components", "a.xlsx", "--sheet", "a", "--sheet", "b"], "is given twice"),
+        (["--components", "problem.json", "--sheet", "a"], "is no workbook"),
     ],
 )
 def test_bad_options_exit_with_2(cli, data, words, message):

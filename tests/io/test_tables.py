@@ -237,6 +237,20 @@ def test_a_percent_sign_in_the_header_counts(read, data):
         ("components", "id,type,subsystem\nP1,pump,a", "no state column"),
         ("components", "id,type,state,subsystem\n", "has no rows of data"),
         ("components", "\n\n", "is empty"),
+        ("components", REGISTER.replace("1,pumping", "1,NULL"), "stands for a missing value"),
+        ("components", REGISTER.replace("1,pumping", "1,#N/A"), "stands for a missing value"),
+        ("components", REGISTER.replace("P2", "1.23457E+11"), "has lost digits"),
+        ("repairs", "type,from,to,cost,time", "has no rows of data"),
+        (
+            "repairs",
+            "type,from,to,cost,time,note\npump,0,2,1,400,6,\npump,1,2,5,1,",
+            "have shifted",
+        ),
+        (
+            "repairs",
+            "type;from;to;cost;time\npump;1;2;950 €;2.5\npump;0;2;2.400 €;6",
+            "may be 2400",
+        ),
         ("components", REGISTER.replace("P2", "P\0"), "line 3 holds a zero byte"),
         (
             "components",
@@ -271,6 +285,8 @@ def test_code_pages(read, data):
     ("text", "words"),
     [
         (f"P0,pump,1,pumping\n{REGISTER}", "row 1 is above the header"),
+        (REGISTER.replace("P2", "p1"), "count as two assets"),
+        ("id,type,state,system,Required grade\nP1,pump,0,a,2", "holds states but binds no plan"),
         (REGISTER + REGISTER.splitlines()[0], "row 4 repeats the header"),
         (REGISTER.replace("subsystem", "subsystem,at_lest"), "is not read as at_least"),
         (REGISTER.replace("1,pumping", "1,pumpng"), "taken as two in series"),
@@ -290,3 +306,29 @@ def test_grades_without_names_are_not_taken_for_positions(data):
         in faults(sm.load, {"format": 1, "objective": {"name": "min-cost"}}, **tables)[0]
     )
     assert "row_factory" in faults(sm.load, data, components=[("P1", "pump", 1, "a")])[0]
+
+
+def test_max_grade_is_in_doubt_where_low_grades_are_better():
+    tables = {kind: FILES[kind] for kind in TABLES}
+    rows = [{"id": "M", "type": "mixer", "grade": 4, "system": "a", "Max grade": 2}]
+    assert (
+        "may bound the number"
+        in faults(sm.load, FILES["source"], **tables | {"components": rows})[0]
+    )
+    told = sm.Table(rows, columns={"at_least": "Max grade"})
+    assert (
+        sm.load(FILES["source"], **tables | {"components": told}).system.components[0].at_least == 3
+    )
+
+
+def test_a_type_in_use_with_no_repairs_gets_a_warning(read, data):
+    data["types"]["valve"] = data["types"]["pump"]
+    with pytest.warns(sm.SelmaintWarning, match='offers no repair for "pump"'):
+        read("repairs", "type,from,to,cost,time\nvalve,0,2,7,1")
+
+
+def test_a_data_frames_repeated_column_is_not_dropped(data):
+    frame = pd.DataFrame(
+        [["P1", "pump", 0, 2, "a"]], columns=["id", "type", "state", "state", "system"]
+    )
+    assert faults(sm.load, data, components=frame)[0].endswith("the state column; rename one")

@@ -114,3 +114,14 @@ def test_a_missing_extra_says_what_to_install(tmp_path, data, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(sm.MissingExtraError, match=r"selmaint\[excel\]"):
         sm.load(data, components=path)
+
+
+def test_a_number_format_names_things_but_never_rounds_a_grade(tmp_path, data):
+    rows = [HEADER, [7, "pump", 2, 1.1], [8, "pump", 1, 1.1]]
+    shapes = {"A2": '"P-"000', "C2": '"Grade "0', "D2": "0.00", "C3": "0"}
+    system = sm.load(data, components=workbook(tmp_path / "a.xlsx", shapes, assets=rows)).system
+    assert [(c.id, c.state) for c in system.components] == [("P-007", 2), ("8", 1)]
+    assert [subsystem.name for subsystem in system.subsystems] == ["1.10", "1.1"]
+    rows[2][2] = 1.4
+    path = workbook(tmp_path / "a.xlsx", shapes, assets=rows)
+    assert 'unknown state "1.4"' in faults(sm.load, data, components=path)[0]

@@ -9,8 +9,8 @@ from tests.helpers import faults
 def test_each_point_is_the_proven_optimum(paper, resource):
     curve = sm.tradeoff(paper, resource)
     own = getattr(paper.limits, resource)
-    assert {0, own, round(1.1 * own, 9)} <= set(curve.limits)
-    for limit, result in zip(curve.limits, curve.results, strict=True):
+    assert {0, own, round(1.1 * own, 9)} <= set(curve.at)
+    for limit, result in zip(curve.at, curve.results, strict=True):
         problem = attrs.evolve(paper, limits=attrs.evolve(paper.limits, **{resource: limit}))
         assert result.status == "optimal"
         assert result.value == pytest.approx(sm.solve(problem, "exhaustive").value)
@@ -20,15 +20,15 @@ def test_without_the_other_limit_it_ends_at_doing_everything():
     problem = sm.load_example("paper-1")
     everything = sm.evaluate(problem, {c.id: 3 for c in problem.system.components})
     free, held = sm.tradeoff(problem, keep_other_limit=False), sm.tradeoff(problem)
-    assert (free.limits[-1], free.results[-1].plan.actions) == (everything.cost, everything.actions)
+    assert (free.at[-1], free.results[-1].plan.actions) == (everything.cost, everything.actions)
     assert "The break is what ends the rise" in str(held)
     assert "ends the rise" not in str(free)
 
 
 def test_floors_are_set_aside_and_choose_the_level():
     problem = attrs.evolve(sm.load_example("paper-2"), limits=sm.Limits(reliability={2: 0.96}))
-    curve = sm.tradeoff(problem, points=[10, 0])
-    assert (curve.level, curve.limits) == (2, (0, 10))
+    curve = sm.tradeoff(problem, at=[10, 0])
+    assert (curve.level, curve.at) == (2, (0, 10))
     assert curve.results[0].value == sm.evaluate(problem, {}).reliability[2]
 
 
@@ -43,10 +43,10 @@ def test_it_says_what_ten_percent_more_buys(works):
 
 
 def test_a_budget_under_the_mandatory_work_is_infeasible(works):
-    (point,) = sm.tradeoff(works, points=[100]).to_dict()["points"]
+    (point,) = sm.tradeoff(works, at=[100]).to_dict()["points"]
     assert (point["status"], point["reliability"]) == ("infeasible", None)
 
 
 def test_wrong_arguments_are_all_named(paper):
-    lines = faults(sm.tradeoff, paper, "money", points=1, level=0)
-    assert [line.split(":")[0] for line in lines] == ["resource", "points", "level"]
+    lines = faults(sm.tradeoff, paper, "money", points=6600, at=5, level=0)
+    assert [line.split(":")[0] for line in lines] == ["resource", "points", "at", "level"]

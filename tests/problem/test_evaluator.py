@@ -95,7 +95,9 @@ def test_with_grades_a_number_is_a_name_and_never_a_position(works):
     assert "unknown state 0" in faults(sm.evaluate, works, {"SCR-02": 0})[0]
 
 
-def test_with_words_for_states_a_position_works_in_python(paper):
-    named = attrs.evolve(paper, states=["failed", "poor", "fair", "good"])
-    assert named.objective.level == "good"
-    assert sm.evaluate(named, {"A2": 2}).targets == {"A2": "fair"}
+def test_with_words_for_states_a_number_is_refused(paper):
+    states = ["failed", "poor", "fair", "good"]
+    assert "unknown state 3" in faults(attrs.evolve, paper, states=states)[0]
+    named = attrs.evolve(paper, states=states, objective=sm.MaxReliability("good"))
+    assert sm.evaluate(named, {"A2": "fair"}).targets == {"A2": "fair"}
+    assert "unknown state 2" in faults(sm.evaluate, named, {"A2": 2})[0]

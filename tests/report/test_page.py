@@ -8,7 +8,7 @@ import pytest
 
 import selmaint as sm
 from benchmarks.plants import plant
-from tests.helpers import PUMP
+from tests.helpers import PUMP, faults
 
 MARKUP = "<img src=x onerror=alert(1)></svg><script>alert(2)</script>$\\frac$&amp;"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -101,3 +101,9 @@ def test_a_missing_extra_says_what_to_install(cli, paper, monkeypatch):
     done = cli("report", paper.to_dict(), "--output", "plan.html")
     assert done.exit_code == 2
     assert "selmaint[plot]" in done.stderr
+
+
+def test_a_report_refuses_another_format_and_another_systems_curve(paper, works, tmp_path):
+    result, other = sm.solve(paper), sm.tradeoff(works, at=[0])
+    assert "a report is HTML" in faults(sm.write_report, result, tmp_path / "plan.pdf")[0]
+    assert "another system" in faults(sm.write_report, result, tmp_path / "a", tradeoff=other)[0]

@@ -31,7 +31,7 @@ def test_weakest_ranks_subsystems_by_their_chance_of_missing(paper, ax):
 def test_tradeoff_marks_the_plan(works, ax):
     curve, plan = sm.tradeoff(works, points=3), sm.solve(works).plan
     line, star = plots.tradeoff(curve, plan, ax=ax).lines
-    assert list(line.get_xdata()) == list(curve.limits)
+    assert list(line.get_xdata()) == list(curve.at)
     assert star.get_xydata().tolist() == [[plan.cost, plan.reliability[3]]]
 
 

@@ -5,11 +5,13 @@ import random
 import attrs
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import selmaint as sm
-from selmaint.testing import check_plugin, parametrize_with_checks
+from selmaint.testing import check_plugin, parametrize_with_checks, problems
 from selmaint.testing.conformance import checks_for, run_check
-from tests.helpers import faults
+from tests.helpers import any_setup, faults
 
 BUILT_INS = [
     sm.Independent(),
@@ -75,9 +77,10 @@ def sampling(search, rounds, rng=None):
 
 CALLS = itertools.count()
 FAULTY = {
-    "is_a_frozen_value": Model([]),
+    "is_a_frozen_value": Model(set()),
     "pickles": Model(lambda single: single),
     "parameters_fit_in_a_file": Model(frozenset()),
+    "works_in_solve": Model(lambda single: 1 / 0),
     "prints_nothing": Model(lambda single: print(single) or single),  # noqa: T201
     "leaves_global_random_state_alone": Model(lambda single: single + 0 * random.random()),
     "totals_are_finite_and_not_negative": Model(lambda single: single - 1),
@@ -112,10 +115,17 @@ def test_check_plugin_lists_every_failure():
 
 
 def test_a_plugin_can_be_checked_on_its_own_problems(works):
-    with pytest.raises(AssertionError, match="unknown state"):
+    with pytest.raises(AssertionError, match=r"works_in_solve: .*unknown state.*pass `problems="):
         check_plugin(sm.MaxReliability("4"))
     check_plugin(sm.MaxReliability("4"), problems=[works])
 
 
 def test_a_class_is_not_an_instance():
     assert "expected an instance" in faults(check_plugin, sm.Exact)[0]
+
+
+@any_setup
+@settings(max_examples=20)
+@given(problems(objective=st.just(sm.MaxReliability(3))))
+def test_problems_for_a_given_objective_have_its_level(problem):
+    assert list(sm.evaluate(problem, {}).reliability) == [1, 2, 3]

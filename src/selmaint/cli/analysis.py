@@ -6,11 +6,11 @@ from typing import Any
 import click
 
 import selmaint as sm
-from selmaint.cli.inputs import Inputs, chosen_optimizer, input_options, solving_options
+from selmaint.cli.inputs import Inputs, Solving, input_options, solving_options
 from selmaint.cli.messages import NO_PLAN
 from selmaint.cli.outputs import Output, check_output, output_options
 from selmaint.cli.planning import conclude, solved
-from selmaint.report import check_report_extra
+from selmaint.report import check_report_target
 
 
 @click.command()
@@ -21,7 +21,7 @@ from selmaint.report import check_report_extra
     default="cost",
     help="The limit to vary. By default cost.",
 )
-@click.option("--points", default=11, metavar="N", help="How many limits to try. By default 11.")
+@click.option("--points", type=int, metavar="N", help="How many limits to try. By default 11.")
 @click.option("--at", multiple=True, type=float, metavar="LIMIT", help="Try these limits instead.")
 @click.option("--level", metavar="STATE", help="By default, the objective's.")
 @click.option("--drop-other-limit", is_flag=True, help="Lift the limit on the other resource.")
@@ -29,30 +29,30 @@ from selmaint.report import check_report_extra
 @output_options
 def tradeoff(
     resource: Any,
-    points: int,
+    points: int | None,
     at: tuple[float, ...],
     level: str | None,
     drop_other_limit: bool,
-    optimizer: str,
-    parameters: tuple[str, ...],
-    seed: int | None,
-    time_limit: float | None,
+    solving: Solving,
     form: str | None,
     output: str | None,
     **given: Any,
 ) -> None:
     """Show the best reliability at each budget, or length of break."""
     inputs = Inputs(**given)
-    target, chosen = Output(form, output, inputs.paths()), chosen_optimizer(optimizer, parameters)
+    target = Output(form, output, inputs.paths())
+    if at and points is not None:
+        raise sm.InputError("replaces --points; give one of them", "--at")
     curve = sm.tradeoff(
         inputs.problem(),
         resource,
-        points=at or points,
+        points=11 if points is None else points,
+        at=at or None,
         level=level,
         keep_other_limit=not drop_other_limit,
-        optimizer=chosen,
-        seed=seed,
-        time_limit=time_limit,
+        optimizer=solving.optimizer,
+        seed=solving.seed,
+        time_limit=solving.time_limit,
     )
     rows = curve.to_dict()["points"]
     target.write(
@@ -67,17 +67,14 @@ def tradeoff(
 @solving_options
 @click.option("--output", "-o", required=True, metavar="PATH", help="The HTML file to write.")
 def report(
-    optimizer: str,
-    parameters: tuple[str, ...],
-    seed: int | None,
-    time_limit: float | None,
+    solving: Solving,
     output: str,
     **given: Any,
 ) -> None:
     """Solve, and write one self-contained page for a manager."""
     inputs = Inputs(**given)
     check_output(output, inputs.paths())
-    check_report_extra()
-    result = solved(inputs, chosen_optimizer(optimizer, parameters), seed, time_limit)
-    sm.write_report(result, output, time_limit=time_limit)
+    check_report_target(output)
+    result = solved(inputs, solving)
+    sm.write_report(result, output, time_limit=solving.time_limit)
     conclude(result, quiet=False)

@@ -18,6 +18,7 @@ from selmaint.io.load import example_files, example_names, load_example
 from selmaint.io.summary import text_table
 from selmaint.objectives.base import OBJECTIVES
 from selmaint.optimizers.base import OPTIMIZERS
+from selmaint.plugins import stray_groups
 from selmaint.savings.base import SAVING_MODELS
 from selmaint.wording import show
 
@@ -62,6 +63,7 @@ def _save(files: list[Path], folder: str) -> None:
 @click.command()
 def plugins() -> None:
     """List the saving models, objectives and optimizers."""
+    stray_groups()
     rows = [
         (registry.role, name, registry.package(name), ", ".join(_parameters(plugin)))
         for registry in (SAVING_MODELS, OBJECTIVES, OPTIMIZERS)

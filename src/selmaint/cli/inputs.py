@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Callable, Iterable
+from functools import wraps
 from typing import Any, TypeVar
 
 import attrs
@@ -33,11 +34,22 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:
     return decorate
 
 
+def file_option(flag: str, metavar: str, text: str, *names: str) -> Callable[[Any], Any]:
+    """An option that may be given once: click would keep the last file, and drop the others."""
+
+    def only(_: click.Context, __: click.Parameter, paths: tuple[str, ...]) -> str | None:
+        if len(paths) > 1:
+            raise InputError(f"is given {len(paths)} times; join the tables into one", flag)
+        return paths[0] if paths else None
+
+    return click.option(flag, *names, metavar=metavar, help=text, multiple=True, callback=only)
+
+
 input_options = together(
     click.argument("file"),
-    click.option("--components", metavar="TABLE", help="The asset register: CSV, TSV or xlsx."),
-    click.option("--repairs", metavar="TABLE", help="The cost and time of each repair."),
-    click.option("--transitions", metavar="TABLE", help="How each type wears in a mission."),
+    file_option("--components", "TABLE", "The asset register: CSV, TSV or xlsx."),
+    file_option("--repairs", "TABLE", "The cost and time of each repair."),
+    file_option("--transitions", "TABLE", "How each type wears in a mission."),
     click.option(
         "--column",
         multiple=True,
@@ -49,19 +61,34 @@ input_options = together(
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark of tables."),
 )
 
-solving_options = together(
-    click.option("--optimizer", default="auto", metavar="NAME", help="See `selmaint plugins`."),
-    click.option(
-        "--set", "parameters", multiple=True, metavar="KEY=VALUE", help="An optimizer's parameter."
-    ),
-    click.option("--seed", type=click.IntRange(min=0), metavar="N", help="By default 0."),
-    click.option(
+
+@attrs.frozen
+class Solving:
+    """The values of `solving_options`."""
+
+    optimizer: Optimizer
+    seed: int | None
+    time_limit: float | None
+
+
+def solving_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options, and gives them to the command as `solving`."""
+
+    @click.option("--optimizer", default="auto", metavar="NAME", help="See `selmaint plugins`.")
+    @click.option("--set", multiple=True, metavar="KEY=VALUE", help="An optimizer's parameter.")
+    @click.option("--seed", type=click.IntRange(min=0), metavar="N", help="By default 0.")
+    @click.option(
         "--time-limit",
         type=click.FloatRange(min=0),
         metavar="S",
         help="Seconds after which a search returns its best plan so far.",
-    ),
-)
+    )
+    @wraps(command)
+    def gather(**given: Any) -> None:
+        optimizer = _optimizer(given.pop("optimizer"), given.pop("set"))
+        command(solving=Solving(optimizer, given.pop("seed"), given.pop("time_limit")), **given)
+
+    return gather
 
 
 @attrs.frozen(kw_only=True)
@@ -89,7 +116,7 @@ class Inputs:
         return load_bytes(read_bytes(self.file), path_name(self.file), TableParts(tables))
 
     def tables(self) -> dict[str, Table]:
-        """An option that names no table is for the first one given that it fits."""
+        """An option that names no table is for the first with that field, or the first workbook."""
         given = [kind for kind in _TABLES if getattr(self, kind) is not None]
         columns: dict[str, dict[str, str]] = {kind: {} for kind in given}
         for key, header in pairs(self.column, "--column", "state=Grade").items():
@@ -99,7 +126,11 @@ class Inputs:
         sheets = {}
         for option in self.sheet:
             kind, _, name = option.partition("=")
-            kind, name = (kind, name) if name and kind in _TABLES else ([*given, ""][0], option)
+            if not name or kind not in _TABLES:
+                books = [other for other in given if ".xls" in getattr(self, other).lower()]
+                kind, name = [*books, *given, ""][0], option
+            if kind in sheets:
+                raise InputError(f"is given twice for {kind}; use TABLE=NAME, once each", "--sheet")
             sheets[_given(kind, given, "--sheet")] = name
         shared = {"encoding": self.encoding, "decimal": self.decimal}
         return {
@@ -131,11 +162,11 @@ def pairs(items: Iterable[str], option: str, example: str, *, last: bool = False
     return found
 
 
-def chosen_optimizer(name: str, parameters: Iterable[str]) -> Optimizer:
+def _optimizer(name: str, parameters: Iterable[str]) -> Optimizer:
     with located("--optimizer"):
         plugin = OPTIMIZERS.get(name)
     given = pairs(parameters, "--set", "population=80")
-    with located("--set", " "):
+    with located(f"--optimizer {name} --set", " "):
         return build(plugin, {key: _value(text) for key, text in given.items()})
 
 

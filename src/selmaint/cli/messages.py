@@ -19,7 +19,7 @@ _PATIENCE = 0.5  # seconds before a progress bar appears
 
 def say(text: str, label: str = "") -> None:
     for line in text.split("\n"):
-        print(f"{label}{printable(line)}", file=sys.stderr)  # noqa: T201
+        print(f"{label}{printable(line)}", file=sys.stderr, flush=True)  # noqa: T201
 
 
 class Commands(click.Group):

@@ -6,33 +6,25 @@ from typing import Any
 import click
 
 import selmaint as sm
-from selmaint.cli.inputs import Inputs, chosen_optimizer, input_options, pairs, solving_options
+from selmaint.cli.inputs import Inputs, Solving, file_option, input_options, pairs, solving_options
 from selmaint.cli.messages import NO_PLAN, progress_bar, say
 from selmaint.cli.outputs import Output, emit, output_options
 from selmaint.io.orders.write import order_rows
 from selmaint.io.summary import aim, plan_summary, proof
 from selmaint.problem.problem import evaluator_of, scale_of
-from selmaint.wording import counted
+from selmaint.wording import counted, listing
 
 
 @click.command()
 @input_options
 @solving_options
-@click.option("--start", "plan", metavar="PLAN", help="Work orders or a result to start from.")
+@file_option("--start", "PLAN", "Work orders or a result to start from.", "plan")
 @output_options
-def solve(
-    optimizer: str,
-    parameters: tuple[str, ...],
-    seed: int | None,
-    time_limit: float | None,
-    form: str | None,
-    output: str | None,
-    **given: Any,
-) -> None:
+def solve(solving: Solving, form: str | None, output: str | None, **given: Any) -> None:
     """Find the best plan for the problem in FILE (- is standard input)."""
     inputs = Inputs(**given)
     target = Output(form, output, inputs.paths())
-    result = solved(inputs, chosen_optimizer(optimizer, parameters), seed, time_limit)
+    result = solved(inputs, solving)
     if result.plan is None and target.rows_only and target.path:
         say(f"{target.path} was not written, because there is no plan.")
     else:
@@ -41,14 +33,17 @@ def solve(
     conclude(result, quiet=not (target.path or target.rows_only))
 
 
-def solved(
-    inputs: Inputs, optimizer: sm.Optimizer, seed: int | None, time_limit: float | None
-) -> sm.Result:
+def solved(inputs: Inputs, solving: Solving) -> sm.Result:
     problem = inputs.problem()
     start = sm.read_work_orders(problem, inputs.tables()["plan"]) if inputs.plan else None
     with progress_bar() as progress:
         return sm.solve(
-            problem, optimizer, seed=seed, time_limit=time_limit, start=start, progress=progress
+            problem,
+            solving.optimizer,
+            seed=solving.seed,
+            time_limit=solving.time_limit,
+            start=start,
+            progress=progress,
         )
 
 
@@ -62,7 +57,7 @@ def conclude(result: sm.Result, *, quiet: bool) -> None:
 
 @click.command()
 @input_options
-@click.option("--plan", metavar="PLAN", help="Work orders (CSV, TSV, xlsx) or a result (JSON).")
+@file_option("--plan", "PLAN", "Work orders (CSV, TSV, xlsx) or a result (JSON).")
 @click.option(
     "--target",
     multiple=True,
@@ -96,9 +91,14 @@ def validate(**given: Any) -> None:
     problem = Inputs(**given).problem()
     evaluator_of(problem)  # asks the saving models for every batch
     system, scale = problem.system, scale_of(problem)
+    low = sum(component.at_least is not None for component in system.components)
+    high = sum(component.at_most is not None for component in system.components)
+    carried = list(dict.fromkeys(name for c in system.components for name in c.extra))
     emit(
         f"Valid: {counted(len(system.components), 'component')} of "
         f"{counted(len(system.types), 'type')} in {counted(len(system.subsystems), 'subsystem')}\n"
         f"States: {scale.show(0)} (failed) to {scale.show(scale.count - 1)} (perfect)\n"
+        f"With at_least: {low:,}; with at_most: {high:,}\n"
+        f"Carried to the work orders: {listing(carried) or 'no columns'}\n"
         f"Objective: {aim(problem)}\n"
     )

@@ -2,10 +2,9 @@
 
 import codecs
 import re
-import warnings
 from collections.abc import Iterable
 
-from selmaint.errors import InputError, SelmaintWarning
+from selmaint.errors import InputError, warn
 from selmaint.wording import show
 
 _MARKS = (
@@ -75,11 +74,9 @@ def _from_code_page(content: bytes, fault: str, remedy: str, words: Iterable[str
         raise InputError(f"{fault}, and its code page cannot be told; {remedy}")
     text = readings["cp1252"]
     sample = re.findall(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[:1_000_000])[:1] or [""]
-    warnings.warn(
+    warn(
         f"{fault}, so the file was read as Windows-1252, which gives {show(sample[0])}; "
-        f"if that is wrong, {remedy}",
-        SelmaintWarning,
-        stacklevel=2,
+        f"if that is wrong, {remedy}"
     )
     return text
 

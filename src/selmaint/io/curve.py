@@ -27,14 +27,14 @@ def encode_tradeoff(curve: Tradeoff) -> dict[str, Any]:
             "time": result.plan and result.plan.time,
             "repairs": result.plan and len(result.plan.actions),
         }
-        for limit, result in zip(curve.limits, curve.results, strict=True)
+        for limit, result in zip(curve.at, curve.results, strict=True)
     ]
     return {"format": FORMAT, "resource": curve.resource, "level": curve.level, "points": points}
 
 
 def tradeoff_summary(curve: Tradeoff) -> str:
     marks, rows = _marks(curve), []
-    for at, (limit, result) in enumerate(zip(curve.limits, curve.results, strict=True)):
+    for at, (limit, result) in enumerate(zip(curve.at, curve.results, strict=True)):
         figures: tuple[object, ...] = ("-",) * 4
         if plan := result.plan:
             reliability = chance(plan.log_reliability[curve.level])
@@ -56,7 +56,7 @@ def held_back(curve: Tradeoff) -> str:
     """A sentence on the other limit, if that is what keeps the curve from doing everything."""
     problem, last = curve.problem, curve.results[-1]
     full = plan_of(problem, evaluator_of(problem).layout.highest)
-    if other_limit(curve) is None or getattr(full, curve.resource) > curve.limits[-1] * (1 + SLACK):
+    if other_limit(curve) is None or getattr(full, curve.resource) > curve.at[-1] * (1 + SLACK):
         return ""
     best = full.log_reliability[curve.level]
     reached = last.plan.log_reliability[curve.level] if last.plan else best
@@ -92,6 +92,6 @@ def _marks(curve: Tradeoff) -> dict[int, str]:
     own = getattr(curve.problem.limits, curve.resource)
     marks: dict[int, str] = {}
     for factor, mark in ((1, "the limit"), (MORE, "10% more")) if own else ():
-        near = (at for at, x in enumerate(curve.limits) if math.isclose(x, own * factor))
+        near = (at for at, x in enumerate(curve.at) if math.isclose(x, own * factor))
         marks.update(dict.fromkeys(list(near)[:1], mark))
     return marks

@@ -14,13 +14,14 @@ from selmaint.problem.problem import Problem, scale_of
 from selmaint.problem.result import Result
 from selmaint.savings.base import SAVING_MODELS, SavingModel
 from selmaint.savings.models import Independent
-from selmaint.savings.parameters import matrices_mirrored
+from selmaint.savings.parameters import by_type, matrices_changed
 from selmaint.system.blocks import Block, Series
 from selmaint.system.component import Component
 from selmaint.system.matrices import mirrored
 from selmaint.system.states import Scale
 from selmaint.system.system import System
 from selmaint.values import thaw
+from selmaint.wording import show
 
 Base = TypeVar("Base")
 
@@ -101,8 +102,8 @@ def _saving(model: SavingModel, scale: Scale, best_first: bool) -> dict[str, Any
     for name, field in parameters(SavingModel).items():
         if data[name] == field.default == parameters(type(model))[name].default:
             del data[name]
-    if best_first:
-        return {name: thaw(matrices_mirrored(value, scale.count)) for name, value in data.items()}
+    for name in by_type(type(model)) if best_first else ():
+        data[name] = thaw(matrices_changed(data[name], scale.count, mirrored))
     return data
 
 
@@ -112,6 +113,10 @@ def _plugin(plugin: Base, key: str, registry: Registry[Base]) -> dict[str, Any]:
         raise InputError(
             f"{registry.role} {kind.__name__} has no name by which a file could find it; "
             "give it one with selmaint.register, or through an entry point"
+        )
+    if key in parameters(kind):
+        raise InputError(
+            f"a file uses the key {show(key)} to find {kind.__name__}; rename that field"
         )
     return {key: name} | {n: thaw(getattr(plugin, f.name)) for n, f in parameters(kind).items()}
 

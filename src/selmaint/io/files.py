@@ -23,6 +23,8 @@ def path_name(path: Any) -> str:
     """What messages call a file."""
     if not is_path(path) or not os.fspath(path):
         raise InputError(f"found {show(path)}, expected the path of a file")
+    if "\n" in os.fsdecode(path) or os.fsdecode(path).startswith('{"'):
+        raise InputError(f"found {show(path)}, expected the path of a file and not its text")
     return printable(os.fsdecode(path))
 
 

@@ -43,7 +43,8 @@ def achieved(result: Result) -> str:
     objective = result.problem.objective
     if type(objective) is MaxReliability and result.plan:
         return chance(result.plan.log_reliability[objective.level])
-    return amount(result.value or 0.0)
+    value = result.value or 0.0
+    return amount(value) if abs(value) >= 100 else f"{value:.6g}"
 
 
 def proof(result: Result) -> str:

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from selmaint.errors import InputError, PluginError, blamed, located
+from selmaint.fields import frozen_fields
 from selmaint.plugins import Registry
 from selmaint.system.states import ByLevel, Scale, State
 from selmaint.values import EMPTY, Floats, FrozenMap, number, settle
@@ -72,6 +73,9 @@ class Objective(ABC):
 
     Subclass this with `@attrs.frozen` and define `loss`. The fields are its parameters.
     """
+
+    def __attrs_post_init__(self) -> None:
+        settle(self, **frozen_fields(self))
 
     @abstractmethod
     def loss(self, figures: Figures) -> Floats:

@@ -21,7 +21,7 @@ class Exhaustive(Optimizer):
     """Tries every plan, so it proves the optimum of any objective. Its name is `exhaustive`.
 
     Attributes:
-        max_plans: It declines a problem with more plans than this.
+        max_plans: It declines a problem with more plans than this; by default, 10 million.
     """
 
     max_plans: int = 10_000_000

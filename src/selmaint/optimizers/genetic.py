@@ -30,9 +30,10 @@ class Genetic(Optimizer):
         population: How many plans there are. By default, more for a smaller system.
         generations: The length of the run. By default it follows the problem, and takes a few
             seconds.
-        crossover: The chance that a child has two parents.
-        mutation: The chance that a subsystem is changed at random. It falls during the run, and
-            beyond 30 subsystems. If not `structured`, the fixed chance for each component.
+        crossover: The chance that a child has two parents; by default 0.8.
+        mutation: The chance that a subsystem is changed at random. It starts at 0.1 by default,
+            and falls during the run and beyond 30 subsystems. If not `structured`, it is the
+            fixed chance for each component.
         structured: `False` gives the textbook algorithm of `Genetic.paper()`.
     """
 

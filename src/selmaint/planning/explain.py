@@ -9,7 +9,8 @@ import numpy as np
 from selmaint.errors import DeclinedError
 from selmaint.objectives.base import Objective, weight_vector
 from selmaint.objectives.builtin import MaxReliability, MinCost, MinTime
-from selmaint.optimizers.exact import Exact
+from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.exact.optimizer import prove
 from selmaint.optimizers.search import Search, judge_of
 from selmaint.problem.limits import SLACK, Limits
 from selmaint.problem.problem import restated
@@ -17,6 +18,7 @@ from selmaint.problem.result import GAP, relative_gap
 from selmaint.values import Ints
 from selmaint.wording import listing, show
 
+_BRIEF = Effort(attempts=Effort().attempts[:3])  # a limit that works will do, if proof comes hard
 _NOUNS = ("a budget", "a break")
 
 
@@ -113,7 +115,7 @@ def _nearest(
     )
     inner = Search(restated(search.problem, objective, limits), search.rng, search.deadline)
     try:
-        outcome = Exact().optimize(inner)
+        outcome = prove(inner, _BRIEF)
     except DeclinedError:
         return None
     if outcome.targets is None:

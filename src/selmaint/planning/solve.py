@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blamed, located
-from selmaint.fields import build
+from selmaint.fields import build, check_class
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
 from selmaint.optimizers.search import BadTargetsError, Search, history_of
 from selmaint.optimizers.trim import trimmed
@@ -63,6 +63,7 @@ def settings(optimizer: Any, seed: Any, time_limit: Any) -> tuple[Optimizer, int
             raise InputError(message, "optimizer")
         if isinstance(optimizer, str):
             optimizer = build(OPTIMIZERS.get(optimizer), {})
+        check_class(type(optimizer), Optimizer)
     with faults.under("seed"):
         seed = 0 if seed is None else whole(seed)
     with faults.under("time_limit"):

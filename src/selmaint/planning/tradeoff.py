@@ -1,7 +1,7 @@
 """What more money, or more time, would buy."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import attrs
@@ -16,11 +16,11 @@ from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem, checked_problem, evaluator_of, restated, scale_of
 from selmaint.problem.result import Result
 from selmaint.system.states import State
-from selmaint.values import flag, number, one_of, whole
+from selmaint.values import flag, number, one_of, optional, whole
 from selmaint.wording import show
 
 MORE = 1.1
-_MOST_POINTS = 10_000
+_MOST_POINTS = 1000
 
 
 @attrs.frozen
@@ -31,14 +31,14 @@ class Tradeoff:
         problem: The problem that was asked about.
         resource: `"cost"` or `"time"`.
         level: The level whose reliability is measured.
-        limits: The budgets or lengths of break, in rising order.
+        at: The budgets or lengths of break, in rising order.
         results: The result at each limit. Its `value` is the reliability.
     """
 
     problem: Problem = attrs.field(repr=False)
     resource: Literal["cost", "time"]
     level: State
-    limits: tuple[float, ...]
+    at: tuple[float, ...]
     results: tuple[Result, ...] = attrs.field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -58,7 +58,8 @@ def tradeoff(
     problem: Problem,
     resource: Literal["cost", "time"] = "cost",
     *,
-    points: int | Iterable[float] = 11,
+    points: int = 11,
+    at: Iterable[float] | None = None,
     level: State | None = None,
     keep_other_limit: bool = True,
     optimizer: str | Optimizer = "auto",
@@ -72,8 +73,9 @@ def tradeoff(
     Args:
         problem: The problem.
         resource: Which limit to vary.
-        points: The limits to try; or how many to spread from doing nothing to doing everything,
-            to which the problem's own limit and 10% more are added.
+        points: How many limits to spread from doing nothing to doing everything. The problem's
+            own limit and 10% more are added.
+        at: Limits to try instead of those.
         level: By default the objective's, or else the highest with a floor, or else the best.
         keep_other_limit: Whether the limit on the other resource still holds.
         optimizer: As for `solve`.
@@ -84,7 +86,10 @@ def tradeoff(
     with faults.under("resource"):
         one_of(*RESOURCES)(resource)
     with faults.under("points"):
-        given = _checked_points(points)
+        if (points := whole(points, 2)) > _MOST_POINTS:
+            raise InputError(f"found {points}, expected at most {_MOST_POINTS}; limits go in `at`")
+    with faults.under("at"):
+        given = optional(_checked_limits)(at)
     with faults.under("level"):
         level = main_level(problem) if level is None else scale.label(scale.level(level))
     with faults.under("keep_other_limit"):
@@ -94,7 +99,7 @@ def tradeoff(
     faults.raise_any()
     assert level is not None
 
-    limits = spread(problem, resource, given) if isinstance(given, int) else given
+    limits = given or spread(problem, resource, points)
     kept = attrs.evolve(problem.limits, reliability={}) if keep_other_limit else Limits()
     results: list[Result] = []
     for limit in limits:
@@ -129,11 +134,7 @@ def spread(problem: Problem, resource: str, count: int) -> list[float]:
     return sorted({limit if limit == own else float(f"{limit:.12g}") for limit in limits})
 
 
-def _checked_points(points: Any) -> int | Sequence[float]:
-    if isinstance(points, Iterable) and not isinstance(points, str):
-        if limits := sorted(set(map(number, points))):
-            return limits
-        raise InputError("there are none; give at least one limit")
-    if whole(points, 2) > _MOST_POINTS:
-        raise InputError(f"found {show(points)}, expected at most {_MOST_POINTS:,}")
-    return int(points)
+def _checked_limits(at: Any) -> list[float]:
+    if isinstance(at, Iterable) and not isinstance(at, str) and (limits := set(map(number, at))):
+        return sorted(limits)
+    raise InputError(f"found {show(at)}, expected a list of limits")

@@ -1,12 +1,11 @@
 """Cost and time: each saving model is asked once per batch that can occur, and then looked up."""
 
 import math
-import warnings
 
 import numpy as np
 
 from selmaint.arrays import offsets, owners, ranges
-from selmaint.errors import InputError, PluginError, SelmaintWarning, blamed
+from selmaint.errors import InputError, PluginError, blamed, warn
 from selmaint.problem.layout import Layout, Rows
 from selmaint.savings.base import Repair, SavingModel
 from selmaint.system.states import Scale
@@ -88,13 +87,11 @@ class Batches:
         nets = np.array(totals, dtype=float) - counts * model.setup
         if len(short := np.flatnonzero(nets < -1e-12 * counts * model.setup)):
             at = short[0]
-            warnings.warn(
+            warn(
                 f"{resource} set-up of {show(model.setup)} per repair is more than "
                 f"{self._batch(counts[at], repairs[owners(sizes)[at]])} takes in all "
                 f"({totals[at]:.6g}), so such batches count as set-up alone; "
-                "lower `setup` if that is not meant",
-                SelmaintWarning,
-                stacklevel=2,
+                "lower `setup` if that is not meant"
             )
         return np.asarray(np.maximum(nets, 0.0))
 

@@ -49,15 +49,13 @@ class Limits:
         settle(self, cost=optional(number), time=optional(number), reliability=_floors)
 
 
-def labelled_floors(
-    floors: Mapping[Any, float], scale: Scale, *, names_only: bool = False
-) -> dict[State, float]:
+def labelled_floors(floors: Mapping[Any, float], scale: Scale) -> dict[State, float]:
     """Floors under the scale's own labels, worst level first."""
     faults = Faults()
     found: dict[int, float] = {}
     for level, floor in floors.items():
         with faults.under(f"reliability.{level}"):
-            position = scale.level(level, names_only=names_only)
+            position = scale.level(level)
             if position in found:
                 raise InputError(f"level {scale.show(position)} is given twice; keep one")
             found[position] = floor

@@ -8,13 +8,14 @@ import attrs
 import numpy as np
 
 from selmaint.errors import Faults, InputError, located
+from selmaint.fields import check_class
 from selmaint.objectives.base import Objective, losses
 from selmaint.objectives.builtin import MaxReliability
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.limits import Limits, labelled_floors
 from selmaint.savings.base import SavingModel
+from selmaint.savings.coverage import check_coverage
 from selmaint.savings.models import Independent
-from selmaint.savings.parameters import check_coverage
 from selmaint.system.states import Scale, state_names
 from selmaint.system.system import System
 from selmaint.values import instance, one_of, optional, settle, text
@@ -30,8 +31,8 @@ class Problem:
     Attributes:
         system: The components and how they are connected.
         objective: What makes one plan better than another.
-        limits: What a plan may take and must achieve.
-        cost_saving: What repairs cost when they are done together.
+        limits: What a plan may take and must achieve. By default, there are none.
+        cost_saving: What repairs cost when they are done together. By default `Independent()`.
         time_saving: How long they take together.
         name: A title for reports.
         states: Names for the states, always worst first, so that `states[component.state]` is
@@ -81,6 +82,7 @@ class Problem:
         )
 
     def _covering(self, model: SavingModel) -> SavingModel:
+        check_class(type(model), SavingModel)
         faults = Faults()
         with faults.under():
             # A plug-in's own __attrs_post_init__ may have replaced this one.
@@ -122,6 +124,7 @@ def fitted(objective: Objective, scale: Scale) -> Objective:
     if type(objective) is MaxReliability:
         with located("level"):
             return MaxReliability(scale.label(scale.level(objective.level)))
+    check_class(type(objective), Objective)
     losses(objective, np.ones((scale.count + 1, 2)), scale)
     return objective
 

@@ -1,13 +1,21 @@
 """Plots and the HTML page. Their libraries are imported only when one is drawn."""
 
+from pathlib import Path
+
 from selmaint.errors import InputError, needs_extra
-from selmaint.io.files import FilePath, check_writable, write_bytes
+from selmaint.io.files import FilePath, check_writable, path_name, write_bytes
 from selmaint.planning.tradeoff import Tradeoff
 from selmaint.problem.result import Result
 from selmaint.wording import show
 
 
-def check_report_extra() -> None:
+def check_report_target(path: FilePath) -> None:
+    """Refuse a report that could not be made, before any long work is done for it."""
+    check_writable(path)
+    if Path(path).suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(
+            "a report is HTML; end the name in .html, and print it for a PDF", path_name(path)
+        )
     with needs_extra("plot", "a report"):
         import jinja2  # noqa: F401
         import matplotlib  # noqa: F401
@@ -35,8 +43,12 @@ def write_report(
         raise InputError(f"found {show(result)}, expected what solve returns", "result")
     if not isinstance(tradeoff, Tradeoff | None):
         raise InputError(f"found {show(tradeoff)}, expected what tradeoff returns", "tradeoff")
-    check_writable(path)
-    check_report_extra()
+    if tradeoff and (tradeoff.problem.system, tradeoff.problem.states) != (
+        result.problem.system,
+        result.problem.states,
+    ):
+        raise InputError("is the curve of another system; give this one's, or none", "tradeoff")
+    check_report_target(path)
     from selmaint.report.page import default_curves, render
 
     curves = [tradeoff] if tradeoff else default_curves(result, time_limit)

@@ -93,7 +93,7 @@ def _percent(chance: float) -> str:
 def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
     """A trade-off curve, with a plan marked on it. Past 0.99, each further 9 gets equal room."""
     ax = axes_for(ax)
-    found = [(x, r) for x, r in zip(curve.limits, curve.results, strict=True) if r.plan]
+    found = [(x, r) for x, r in zip(curve.at, curve.results, strict=True) if r.plan]
     values = [result.value or 0.0 for _, result in found]
     proven = all(result.status == "optimal" for _, result in found)
     label = "Best possible" if proven else "Best found (not all proven)"

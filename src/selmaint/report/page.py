@@ -44,7 +44,7 @@ def default_curves(result: Result, time_limit: float | None) -> list[Tradeoff]:
     points = spread(problem, resource, 11) + [getattr(p, resource) for p in (result.plan,) if p]
     if time_limit is None and result.status in ("feasible", "unknown"):
         time_limit = _UNPROVEN_SECONDS  # what could not be proven once would stall at every point
-    find = partial(tradeoff, problem, resource, points=points, time_limit=time_limit)
+    find = partial(tradeoff, problem, resource, at=points, time_limit=time_limit)
     curve = find()
     return [curve, find(keep_other_limit=False)] if held_back(curve) else [curve]
 

@@ -1,17 +1,19 @@
 """The interface of a saving model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any, Literal
 
 import attrs
 
 from selmaint.errors import InputError
+from selmaint.fields import frozen_fields
 from selmaint.plugins import Registry
-from selmaint.values import is_list, number, one_of, settle
+from selmaint.savings.parameters import Parameter, Unturned, by_type, highest, parameter
+from selmaint.values import is_list, is_number, number, one_of, settle
 from selmaint.wording import Known, show
-
-Parameter = float | Mapping[str, float | Sequence[Sequence[float | None]]]
 
 
 @attrs.frozen
@@ -44,10 +46,15 @@ class Repair:
                 advice = f"is {show(near)} meant to be it?" if near else "add one"
                 raise InputError(f"has no value for type {show(self.type)}; {advice}")
             value = value[self.type]
-        if is_list(value):
-            value = value[self.from_state][self.to_state]
-        if value is None or isinstance(value, str):
+        if isinstance(value, Unturned):
+            raise InputError("runs best state first; annotate its field as selmaint.Parameter")
+        with suppress(IndexError, TypeError):
+            value = value[self.from_state][self.to_state] if is_list(value) else value
+        if value is None or (isinstance(value, str) and value == "-"):
             raise InputError(f"has no value for a repair that type {show(self.type)} offers")
+        if not is_number(value):
+            wanted = "a number, or a matrix with a row and a column per state"
+            raise InputError(f"is {show(value)} for type {show(self.type)}, expected {wanted}")
         return float(value)
 
 
@@ -57,18 +64,23 @@ class SavingModel(ABC):
 
     A batch is the repairs that share a subsystem, a type, a from-state and a to-state. Subclass
     this with `@attrs.frozen` and define `batch_total`. The fields are the model's parameters.
+    Annotate one as `Parameter` if it may differ by type or by repair.
 
     Attributes:
         setup: The part of each single repair that is set-up, which a plan pays only once in
-            each scope.
-        setup_scope: Whether set-up is shared by the whole system, or within each subsystem.
+            each scope. By default 0.
+        setup_scope: Whether set-up is shared by the whole `"system"` (the default), or within
+            each `"subsystem"`.
     """
 
     setup: float = attrs.field(default=0.0, kw_only=True)
     setup_scope: Literal["system", "subsystem"] = attrs.field(default="system", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        settle(self, **SETUP)
+        fields = by_type(type(self)).values()
+        checks = {field.name: partial(parameter, high=highest(field)) for field in fields}
+        scope = one_of("system", "subsystem")
+        settle(self, **(frozen_fields(self) | checks), setup=number, setup_scope=scope)
 
     @abstractmethod
     def batch_total(self, single: float, count: int, repair: Repair) -> float:
@@ -83,8 +95,6 @@ class SavingModel(ABC):
             repair: Which repair it is.
         """
 
-
-SETUP: dict[str, Any] = {"setup": number, "setup_scope": one_of("system", "subsystem")}
 
 SAVING_MODELS: Registry[SavingModel] = Registry(
     "saving model",

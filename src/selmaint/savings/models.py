@@ -1,19 +1,15 @@
 """The built-in saving models. Below, c is the amount for one repair and m the size of the batch."""
 
 import math
-from functools import partial
 from typing import Any, Self
 
 import attrs
 
 from selmaint.errors import located
-from selmaint.savings.base import SETUP, Parameter, Repair, SavingModel
-from selmaint.savings.parameters import mapped, parameter
-from selmaint.values import LARGEST, settle
+from selmaint.savings.base import Repair, SavingModel
+from selmaint.savings.parameters import Parameter, mapped, parameter
 
-# Marks a parameter that may differ by type, and gives its highest value.
-_FRACTION, _AMOUNT = {"by_type": 1}, {"by_type": LARGEST}
-_fraction = partial(parameter, high=1)
+_FRACTION = {"highest": 1}
 
 
 @attrs.frozen
@@ -34,9 +30,6 @@ class Proposed(SavingModel):
 
     coefficient: Parameter = attrs.field(metadata=_FRACTION)
 
-    def __attrs_post_init__(self) -> None:
-        settle(self, coefficient=_fraction, **SETUP)
-
     def batch_total(self, single: float, count: int, repair: Repair) -> float:
         return single * (1 + (count - 1) * repair.lookup(self.coefficient))
 
@@ -55,7 +48,7 @@ class _Curve(SavingModel):
             **kwargs: The same by name, and `setup` and `setup_scope`.
         """
         with located("coefficient"):
-            beta = mapped(_fraction(coefficient), lambda f: 1 - math.log2(1 + f))
+            beta = mapped(parameter(coefficient, 1), lambda f: 1 - math.log2(1 + f))
         if isinstance(beta, dict):
             # The 0 that fills a matrix outside the repairs would become a 1 that looks misplaced.
             beta = {name: _repairs_only(value) for name, value in beta.items()}
@@ -79,9 +72,6 @@ class LogLinear(_Curve):
         beta: From 0 (no saving) to 1 (a batch takes what one repair does).
     """
 
-    def __attrs_post_init__(self) -> None:
-        settle(self, beta=_fraction, **SETUP)
-
     def batch_total(self, single: float, count: int, repair: Repair) -> float:
         return self._learned(single, count, repair)
 
@@ -95,10 +85,7 @@ class Plateau(_Curve):
         plateau: p, zero or more: the share of c below which a repair never falls.
     """
 
-    plateau: Parameter = attrs.field(metadata=_AMOUNT)
-
-    def __attrs_post_init__(self) -> None:
-        settle(self, beta=_fraction, plateau=parameter, **SETUP)
+    plateau: Parameter
 
     def batch_total(self, single: float, count: int, repair: Repair) -> float:
         if count == 1:
@@ -115,10 +102,7 @@ class Exponential(_Curve):
         upturn: u, zero or more: how quickly large batches become dearer again.
     """
 
-    upturn: Parameter = attrs.field(metadata=_AMOUNT)
-
-    def __attrs_post_init__(self) -> None:
-        settle(self, beta=_fraction, upturn=parameter, **SETUP)
+    upturn: Parameter
 
     def batch_total(self, single: float, count: int, repair: Repair) -> float:
         if count == 1:

@@ -1,17 +1,38 @@
 """Parameters that may differ by component type, and by repair."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
+
+import attrs
 
 from selmaint.errors import Faults, InputError, located
 from selmaint.fields import parameters
-from selmaint.savings.base import Parameter, Repair, SavingModel
-from selmaint.system.component import ComponentType
-from selmaint.system.matrices import ORDER_HINT, entry, mirrored, read_square, size_of
+from selmaint.system.matrices import ORDER_HINT, entry, read_square, size_of
 from selmaint.system.states import Scale
 from selmaint.values import LARGEST, FrozenMap, is_list, number, text
 from selmaint.wording import show
+
+Parameter: TypeAlias = float | Mapping[str, float | Sequence[Sequence[float | None]]]
+
+
+class Unturned(tuple[Any, ...]):
+    """A square table from a best-first file, left as written since its field is no `Parameter`."""
+
+    __slots__ = ()
+
+
+def by_type(model: type) -> dict[str, "attrs.Attribute[Any]"]:
+    """A model's fields that are annotated as a `Parameter`."""
+    return {
+        name: field
+        for name, field in parameters(model).items()
+        if field.type == Parameter or str(field.type).rpartition(".")[2] == "Parameter"
+    }
+
+
+def highest(field: "attrs.Attribute[Any]") -> float:
+    return float(field.metadata.get("highest", LARGEST))
 
 
 def parameter(value: Any, high: float = LARGEST) -> Parameter:
@@ -54,37 +75,12 @@ def mapped(value: Any, change: Callable[[float], float]) -> Any:
     return None if value is None else change(value)
 
 
-def matrices_mirrored(value: Any, size: int) -> Any:
-    """Any model's parameter, with the states of its from/to matrices in the opposite order."""
+def matrices_changed(value: Any, size: int, change: Callable[[Any], Any]) -> Any:
+    """A value with `change` applied to each matrix by type that has a row and column per state."""
 
     def is_matrix(item: Any) -> bool:
         return is_list(item) and all(is_list(row) and len(row) == size for row in (item, *item))
 
     if not isinstance(value, Mapping):
         return value
-    return {name: mirrored(item) if is_matrix(item) else item for name, item in value.items()}
-
-
-def check_coverage(model: SavingModel, types: Mapping[str, ComponentType]) -> None:
-    """Refuse a parameter that has no value for one of the repairs on offer."""
-    faults = Faults()
-    for name, field in parameters(type(model)).items():
-        value = getattr(model, field.name)
-        if field.metadata.get("by_type") and isinstance(value, Mapping):
-            for kind in types.values():
-                with faults.under(name):
-                    _check_type(value, kind)
-    faults.raise_any()
-
-
-def _check_type(value: Mapping[str, Any], kind: ComponentType) -> None:
-    matrix, size = value.get(kind.name), len(kind.cost)
-    if not isinstance(matrix, tuple):
-        Repair(kind.name, 0, 1).lookup(value)
-        return
-    if len(matrix) != size:
-        raise InputError(f"has {len(matrix)} rows, expected {size}: one per state", kind.name)
-    for start in range(size):
-        for end in range(start + 1, size):
-            if kind.cost[start][end] is not None:
-                Repair(kind.name, start, end).lookup(value)
+    return {name: change(item) if is_matrix(item) else item for name, item in value.items()}

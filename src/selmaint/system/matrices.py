@@ -1,11 +1,10 @@
 """Checks on from/to matrices. They come in as the user wrote them, and leave worst state first."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any
 
-from selmaint.errors import Faults, InputError, SelmaintWarning, located
+from selmaint.errors import Faults, InputError, located, warn
 from selmaint.system.states import Scale, check_state_count
 from selmaint.values import is_list, number
 from selmaint.wording import show
@@ -14,7 +13,7 @@ Matrix = tuple[tuple[float, ...], ...]
 RepairMatrix = tuple[tuple[float | None, ...], ...]
 
 ROW_TOLERANCE = 0.005
-ORDER_HINT = "`state_order` must say whether `states` and every matrix run worst or best first"
+ORDER_HINT = 'check `state_order`, which is "best-first" if `states` lists the best state first'
 
 
 def size_of(matrix: Any) -> int:
@@ -90,7 +89,7 @@ def rescaled(row: tuple[float, ...], place: str) -> tuple[float, ...]:
     if not _near(total, 1):
         raise InputError(f"sums to {total:.12g}, expected 1")
     if abs(total - 1) > 1e-9:
-        warnings.warn(f"{place}: sums to {total:.12g}; rescaled to 1", SelmaintWarning, 2)
+        warn(f"{place}: sums to {total:.12g}; rescaled to 1")
     return row if abs(total - 1) < 1e-14 else tuple(value / total for value in row)
 
 

@@ -45,12 +45,8 @@ class Scale:
     def show(self, position: int) -> str:
         return show(self.label(position))
 
-    def find(self, state: Any, *, names_only: bool = False) -> int:
-        """The position of a state.
-
-        Among names, the number 2 means the name "2". It is taken as a position only if no name
-        holds a digit, so that it can mean nothing else, and never with `names_only`.
-        """
+    def find(self, state: Any) -> int:
+        """The position of a state. Among names, the number 2 means the name "2"."""
         if self.names is None:
             if type(state) is int and 0 <= state < self.count:
                 return state
@@ -66,16 +62,13 @@ class Scale:
         name = show(int(state) if is_whole(state) else float(state)) if is_number(state) else state
         if isinstance(name, str) and name in self.names:
             return self.names.index(name)
-        graded = any(map(str.isdigit, "".join(self.names)))
-        if not (names_only or graded) and is_whole(state) and 0 <= state < self.count:
-            return int(state)
         raise InputError(
             f"unknown state {show(state)}; expected one of {listing(self.names, MOST_STATES)}"
         )
 
-    def level(self, state: Any, *, names_only: bool = False) -> int:
+    def level(self, state: Any) -> int:
         """The position of a state that reliability is measured against."""
-        position = self.find(state, names_only=names_only)
+        position = self.find(state)
         if position == 0:
             levels = [self.label(k) for k in range(1, self.count)]
             raise InputError(

@@ -4,12 +4,13 @@ import json
 import pickle
 import random
 from collections.abc import Sequence
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stdout, suppress
 from io import StringIO
 
 import attrs
 import numpy as np
 
+from selmaint.errors import SelmaintError
 from selmaint.fields import build, parameters
 from selmaint.problem.problem import Problem
 from selmaint.testing.samples import Plugin, exercise, require
@@ -23,7 +24,7 @@ def is_a_frozen_value(plugin: Plugin, problems: Sequence[Problem]) -> None:
     try:
         hash(plugin)
     except TypeError:
-        require(False, "it does not hash; keep tuples in its fields, not lists or dicts")
+        require(False, "it does not hash; keep tuples in its fields, not lists, dicts or arrays")
     require(attrs.evolve(plugin) == plugin, "a copy with the same fields is not equal to it")
 
 
@@ -39,11 +40,18 @@ def parameters_fit_in_a_file(plugin: Plugin, problems: Sequence[Problem]) -> Non
         key not in fields, f"a file uses the key {show(key)} for the plug-in; rename that field"
     )
     written = json.dumps({name: thaw(getattr(plugin, f.name)) for name, f in fields.items()})
-    require(build(type(plugin), json.loads(written)) == plugin, f"{written} reads back differently")
+    require(
+        build(type(plugin), json.loads(written)) == plugin,
+        f"{written} reads back differently; JSON has only text for keys, so use pairs for others",
+    )
+
+
+def works_in_solve(plugin: Plugin, problems: Sequence[Problem]) -> None:
+    exercise(plugin, problems)
 
 
 def prints_nothing(plugin: Plugin, problems: Sequence[Problem]) -> None:
-    with redirect_stdout(printed := StringIO()), redirect_stderr(StringIO()):
+    with redirect_stdout(printed := StringIO()), suppress(SelmaintError):
         exercise(plugin, problems)
     require(
         not printed.getvalue(), f"it printed {show(printed.getvalue())}; that would spoil a result"
@@ -55,7 +63,8 @@ def leaves_global_random_state_alone(plugin: Plugin, problems: Sequence[Problem]
         return pickle.dumps((random.getstate(), np.random.get_state()))  # noqa: NPY002
 
     before = state()
-    exercise(plugin, problems)
+    with suppress(SelmaintError):
+        exercise(plugin, problems)
     require(state() == before, "it used `random` or `numpy.random`; an optimizer has search.rng")
 
 
@@ -63,6 +72,7 @@ CHECKS = (
     is_a_frozen_value,
     pickles,
     parameters_fit_in_a_file,
+    works_in_solve,
     prints_nothing,
     leaves_global_random_state_alone,
 )

@@ -35,6 +35,8 @@ def run_check(check: Check, problems: Sequence[Problem], plugin: Plugin) -> None
         check(plugin, [*map(checked_problem, problems)] or sample_problems())
     except Exception as error:
         reason = error if isinstance(error, AssertionError) else f"{type(error).__name__}: {error}"
+        if isinstance(error, InputError) and not problems:
+            reason = f"{reason} (if it needs other types or states, pass `problems=[...]`)"
         raise AssertionError(f"{type(plugin).__name__} fails {check.__name__}: {reason}") from error
 
 

@@ -114,7 +114,7 @@ def problems(
     """Problems whose limits lie at or near the figures of some plan. Some are infeasible.
 
     Args:
-        system: By default, `systems()`.
+        system: By default `systems()`; with an `objective`, those with the states 0 to 3.
         saving_model: For cost and for time. By default, `saving_models()`.
         objective: By default, the built-in objectives.
     """
@@ -122,7 +122,7 @@ def problems(
 
     @st.composite
     def build(draw: st.DrawFn) -> Problem:
-        plant = draw(systems() if system is None else system)
+        plant = draw(systems(states=None if objective is None else 4) if system is None else system)
         levels = range(1, len(plant.components[0].type.cost))
         aims = st.sampled_from([*map(MaxReliability, levels), MinCost(), MinTime()])
         aim = draw(aims if objective is None else objective)

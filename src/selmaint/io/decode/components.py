@@ -1,7 +1,6 @@
 """The `components` of a problem, from a file or from a table."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import attrs
@@ -54,7 +53,7 @@ def decode_components(
     required = _KEYS[: 3 + needs_subsystem]
     needed, allowed = set(required), set(_KEYS)
     keys, known_types = Known("key", _KEYS), Known("type", types or ())
-    state = partial(scale.find, names_only=True) if scale else lambda _: REPORTED
+    state: Callable[[Any], Any] = scale.find if scale else lambda _: REPORTED
 
     def kind(value: Any) -> Any:
         if type(value) is str and types and (found := types.get(value)):

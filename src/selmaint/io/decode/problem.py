@@ -64,6 +64,8 @@ class _Decoder:
         scale, best_first = self._scale()
         types = self._types(scale, best_first)
         used = self._system(types, scale)
+        if self.tables and not self.tables.faults:
+            self.tables.check_priced(used)
         with faults.under("savings"):
             savings = mapping(data.get("savings", {}))
             check_keys(savings, (), Known("key", RESOURCES), faults, "savings")

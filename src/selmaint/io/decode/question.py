@@ -1,11 +1,8 @@
 """The `savings`, `objective` and `limits` of a problem."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
-
-import attrs
 
 from selmaint.errors import Faults, InputError, located
 from selmaint.fields import build, parameters
@@ -15,10 +12,11 @@ from selmaint.plugins import Registry
 from selmaint.problem.limits import Limits, labelled_floors
 from selmaint.problem.problem import fitted
 from selmaint.savings.base import SAVING_MODELS, SavingModel
-from selmaint.savings.parameters import check_coverage, matrices_mirrored
+from selmaint.savings.coverage import check_coverage
+from selmaint.savings.parameters import Unturned, by_type, highest, matrices_changed
 from selmaint.system.component import ComponentType
-from selmaint.system.matrices import entry, read_square
-from selmaint.system.states import Scale, State
+from selmaint.system.matrices import entry, mirrored, read_square
+from selmaint.system.states import Scale
 from selmaint.values import is_list
 from selmaint.wording import Known, listing, show
 
@@ -32,18 +30,20 @@ def decode_saving(
     if "model" not in given and given.keys() <= {"setup", "setup_scope"}:
         given["model"] = "independent"
     plugin = _named(given, "model", SAVING_MODELS)
-    faults = Faults()
-    for name, field in parameters(plugin).items():
-        if scale and "by_type" in field.metadata and isinstance(given.get(name), Mapping):
+    faults, fields = Faults(), by_type(plugin)
+    for name, field in fields.items():
+        if scale and isinstance(given.get(name), Mapping):
             # Checked here as well, where the states still have the file's names and order.
-            convert = partial(entry, high=field.metadata["by_type"])
+            convert = partial(entry, high=highest(field))
             for kind, matrix in given[name].items():
                 with faults.under(name):
                     if is_list(matrix):
                         read_square(matrix, str(kind), scale, convert, best_first)
     faults.raise_any()
     if scale and best_first:
-        given = {name: matrices_mirrored(value, scale.count) for name, value in given.items()}
+        for name, value in given.items():
+            turn = mirrored if name in fields else Unturned
+            given[name] = matrices_changed(value, scale.count, turn)
     model = build(plugin, given)
     check_coverage(model, types)
     return model
@@ -57,24 +57,13 @@ def decode_objective(data: Any, scale: Scale | None) -> Objective:
     given = dict(mapping(data))
     plugin = _named(given, "name", OBJECTIVES)
     faults = Faults()
-    if scale and "level" in given and (field := parameters(plugin).get("level")):
+    if scale and "level" in given and "level" in parameters(plugin):
         with faults.under("level"):
-            given["level"] = _level(given["level"], field, scale)
+            given["level"] = scale.label(scale.level(given["level"]))
     with faults.under():
         objective = build(plugin, given)
     faults.raise_any()
     return fitted(objective, scale) if scale else objective
-
-
-def _level(value: Any, field: "attrs.Attribute[Any]", scale: Scale) -> State:
-    """A level by its name; or, for a field that takes only integers, by one that means the same."""
-    position = scale.level(value, names_only=True)
-    name = scale.label(position)
-    if field.type in (int, "int"):
-        with suppress(ValueError):
-            number = int(name) if str(name).isdigit() else position
-            return number if scale.find(number) == position else name
-    return name
 
 
 def _named(given: dict[str, Any], key: str, registry: Registry[Base]) -> type[Base]:
@@ -97,6 +86,6 @@ def decode_limits(data: Any, scale: Scale | None) -> Limits:
         limits = Limits(**given)
     if scale and isinstance(given.get("reliability"), Mapping):
         with faults.under():
-            labelled_floors(given["reliability"], scale, names_only=True)
+            labelled_floors(given["reliability"], scale)
     faults.raise_any()
     return limits

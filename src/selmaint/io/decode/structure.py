@@ -1,11 +1,10 @@
 """How the components of a problem are connected."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from selmaint.errors import Faults, InputError, SelmaintWarning
+from selmaint.errors import Faults, InputError, warn
 from selmaint.io.decode.components import Register
 from selmaint.io.decode.keys import label
 from selmaint.system.blocks import MOST_DEPTH, TOO_DEEP, Block, Parallel, Series
@@ -27,11 +26,9 @@ def by_subsystem(register: Register) -> System | None:
     seen: dict[str, str] = {}
     for name in members:
         if (other := seen.setdefault(fold(name), name)) != name:
-            warnings.warn(
+            warn(
                 f"subsystems {show(other)} and {show(name)} differ only in case or spacing, and "
-                "are taken as two in series; if they are one, spell them alike",
-                SelmaintWarning,
-                stacklevel=2,
+                "are taken as two in series; if they are one, spell them alike"
             )
     return System.from_subsystems(members) if members else None
 

@@ -55,7 +55,7 @@ def read_work_orders(problem: Problem, source: TableSource) -> dict[str, State]:
         cell = sheet.cells[field][at] if field in sheet.cells else None
         if cell is not None and cell != "":
             with faults.under(sheet.place(at, field)):
-                return scale.find(match(plain(text_of(cell))), names_only=True)
+                return scale.find(match(plain(text_of(cell))))
         return None
 
     targets: dict[str, State] = {}

@@ -79,7 +79,9 @@ class Columns:
             how = f'--column {self.table}.{field}=HEADER, or Table(columns={{"{field}": ...}})'
             if len(found.get(field, ())) > 1:
                 rivals = listing([headers[at] for at in found[field]])
-                faults.add(place, f"{rivals} could each be the {field} column; choose with {how}")
+                alike = len({headers[at] for at in found[field]}) == 1
+                remedy = "rename one" if alike else f"choose with {how}"
+                faults.add(place, f"{rivals} could each be the {field} column; {remedy}")
             elif field in chosen and field not in found:
                 faults.add(place, Known("header", named).unknown(chosen[field]))
             elif field in self.required and field not in found:

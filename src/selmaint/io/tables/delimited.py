@@ -2,11 +2,10 @@
 
 import csv
 import re
-import warnings
 from collections.abc import Iterator
 from io import StringIO
 
-from selmaint.errors import InputError, SelmaintWarning
+from selmaint.errors import InputError, warn
 from selmaint.io.tables.grid import Grid, Row, trim
 
 _DELIMITERS = ",;\t|"
@@ -56,9 +55,7 @@ def _check_swallowed(cells: list[str], delimiter: str, place: str) -> None:
     """Two stray quotation marks make one cell of all the rows between them."""
     for cell in cells:
         if any(line.count(delimiter) >= len(cells) - 1 > 0 for line in cell.split("\n")[1:]):
-            warnings.warn(
+            warn(
                 f"{place}: a quoted cell runs over lines that look like rows, and they are read "
-                "as its text; if they are rows, remove the stray quotation marks",
-                SelmaintWarning,
-                stacklevel=2,
+                "as its text; if they are rows, remove the stray quotation marks"
             )

@@ -25,6 +25,12 @@ class Percent(float):
     """A fraction that a workbook shows as a percentage."""
 
 
+class Shown(float):
+    """A number that a workbook shows in full as `text`, such as 7 as P-007."""
+
+    text: str
+
+
 # A blank cell is "". A number stays one, so that no decimal mark need be guessed for it.
 Cell: TypeAlias = str | int | float | Odd
 Row: TypeAlias = tuple[int, list[Cell]]
@@ -74,4 +80,4 @@ def text_of(cell: Cell) -> str:
         return cell
     if isinstance(cell, Percent):
         return f"{100 * cell:.12g}%"
-    return cell.text if isinstance(cell, Odd) else show(cell)
+    return cell.text if isinstance(cell, Odd | Shown) else show(cell)

@@ -14,7 +14,7 @@ from selmaint.io.tables.delimited import text_grids
 from selmaint.io.tables.grid import Grid, Row, text_of
 from selmaint.io.tables.records import record_grid
 from selmaint.io.tables.table import Table
-from selmaint.wording import Known, fold, listing
+from selmaint.wording import Known, fold, listing, show
 
 _MOST_TITLE_ROWS = 50
 _ENCODING = "save it as UTF-8, or give the code page with --encoding or Table(encoding=...)"
@@ -47,6 +47,8 @@ def find_header(table: Table, columns: Columns, words: Iterable[str]) -> Headed 
     if content.startswith(b"PK\x03\x04"):
         found = _on_sheets(content, name, table, columns)
     else:
+        if table.sheet is not None:
+            raise InputError(f"is no workbook, so it has no sheet {show(table.sheet)}", name)
         text = decode_text(content, name, _ENCODING, table.encoding, words)
         found = _in_text(text, name, table, columns)
     if not found:

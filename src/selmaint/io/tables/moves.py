@@ -28,7 +28,7 @@ def read_repairs(sheet: Sheet, types: Collection[str], scale: Scale) -> tuple[Ma
         elif end > start:
             cost[name][start][end], time[name][start][end] = costs[at], times[at]
         elif end < start or costs[at] or times[at]:
-            advice = "delete the row" if end == start else f"swap them, or check that {ORDER_HINT}"
+            advice = "delete the row" if end == start else f"swap them, or {ORDER_HINT}"
             move = f"{scale.show(start)} to {scale.show(end)}"
             sheet.refuse(at, "to", f"{move} improves nothing, so it is no repair; {advice}")
     return cost | dict.fromkeys(spoilt), time | dict.fromkeys(spoilt)
@@ -44,9 +44,7 @@ def read_transitions(sheet: Sheet, types: Collection[str], scale: Scale) -> Matr
             spoilt.add(name)
         elif end > start and chance:
             move = f"{scale.show(start)} to {scale.show(end)}"
-            sheet.refuse(
-                at, "to", f"wear cannot improve {move}; swap them, or see that {ORDER_HINT}"
-            )
+            sheet.refuse(at, "to", f"wear cannot improve {move}; swap them, or {ORDER_HINT}")
             spoilt.add(name)
         else:
             rows[name][start][end] = chance
@@ -81,7 +79,7 @@ def _moves(
         for field in ("from", "to"):
             if (value := sheet.cells[field][at]) is not None:
                 with sheet.faults.under(sheet.place(at, field)):
-                    ends.append(scale.find(state(value), names_only=True))
+                    ends.append(scale.find(state(value)))
         if name is None or name not in types:
             continue
         if len(ends) < 2:

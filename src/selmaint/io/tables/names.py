@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
 
-from selmaint.io.tables.grid import Cell, text_of
+from selmaint.io.tables.grid import Cell, Shown, text_of
 from selmaint.system.states import Scale
 from selmaint.wording import fold
 
@@ -33,6 +33,8 @@ class Matcher:
 
     def __call__(self, cell: Cell) -> str:
         text = text_of(cell)
+        if isinstance(cell, Shown) and _key(text) not in self._alike:
+            text = text_of(float(cell))
         if text not in self._found:
             alike = self._alike.get(_key(text), [])
             self._found[text] = alike[0] if len(alike) == 1 else text

@@ -1,8 +1,8 @@
 """Numbers as people write them: 85%, £1,200.50, 1.200,50 €, 1 200.
 
 A lone mark before three digits, as in 1,200, may be a decimal mark or may group thousands. The
-other numbers of its column decide, then those of the table, then the way it is written. If none
-does, it is refused.
+other numbers of its column decide; or else those of the table and the way it is written, if they
+do not disagree. Otherwise it is refused.
 """
 
 import re
@@ -23,6 +23,7 @@ _CODES = (
     "aud brl cad chf cny czk dkk eur gbp hkd huf inr jpy krw mxn nok nzd pln ron rub sek sgd try "
     "usd zar kr zł kč ft fr lei руб 元 円"
 )
+_EXAMPLES = {"cost": "1200.50", "time": "1.5", "probability": "0.85 or 85%"}
 _OTHER = {".": ",", ",": "."}
 _DECIMAL = "--decimal or Table(decimal=...)"
 
@@ -44,9 +45,13 @@ def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]
     everywhere = sum(votes.values(), Counter[str]())
     columns = []
     for field in fields:
-        decided = votes[field] or (everywhere if len(everywhere) == 1 else Counter())
-        mark = sheet.decimal or (decided.most_common(1)[0][0] if decided else None)
-        columns.append(_values(sheet, field, written[field], mark or _guess(sheet, field, written)))
+        mark: str | None = sheet.decimal
+        if mark is None and votes[field]:
+            mark = votes[field].most_common(1)[0][0]
+        elif mark is None:
+            hints = {*everywhere, _guess(sheet, field, written)} - {None}
+            mark = hints.pop() if len(hints) == 1 else None
+        columns.append(_values(sheet, field, written[field], mark))
     return columns
 
 
@@ -87,7 +92,7 @@ def _guess(sheet: Sheet, field: str, table: Mapping[str, dict[int, _Written]]) -
     column = table[field].values()
     marks = {c for written in column for c in written.digits if c in ".,"}
     if len(marks) != 1:
-        return None if marks else "."
+        return None
     (mark,) = marks
     if any(written.unit in ("$", "£", "US$") for written in column):
         return "." if "," in (mark, sheet.delimiter) else None
@@ -129,8 +134,10 @@ def _value(cell: Cell, written: _Written | None, mark: str | None, field: str) -
     if isinstance(cell, int | float) and (field == "probability" or not isinstance(cell, Percent)):
         return Decimal(str(cell))
     if written is None:
-        advice = "; to offer no such repair, delete the row" if field != "probability" else ""
-        raise InputError(f"found {show(cell)}, expected a number with no unit{advice}")
+        wanted = f"a number with no unit, such as {_EXAMPLES[field]}"
+        if field != "probability" and not re.search(r"\d", str(cell)):
+            wanted += "; to offer no such repair, delete the row"
+        raise InputError(f"found {show(cell)}, expected {wanted}")
     if mark is None and re.search("[.,]", written.digits):
         raise InputError(
             f"{show(cell)} may be {re.sub('[.,]', '', written.digits)} or "

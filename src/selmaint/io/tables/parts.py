@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from selmaint.errors import Faults, located
+from selmaint.errors import Faults, located, warn
 from selmaint.io.decode.components import Entries
 from selmaint.io.decode.types import Tabled
 from selmaint.io.tables.columns import COMPONENTS, PLACED_COMPONENTS, REPAIRS, TRANSITIONS, Columns
@@ -13,8 +13,10 @@ from selmaint.io.tables.names import Matcher, commonest
 from selmaint.io.tables.register import read_register
 from selmaint.io.tables.sheet import Sheet
 from selmaint.io.tables.table import Table, TableSource, as_table
+from selmaint.system.component import ComponentType
 from selmaint.system.states import MOST_STATES, Scale
 from selmaint.values import is_list
+from selmaint.wording import listing
 
 
 class TableParts:
@@ -47,7 +49,7 @@ class TableParts:
             self._sheets[columns.table] = None
             with self.faults.under():
                 sheet = Sheet(self._tables[columns.table], columns, self.faults, self._words)
-                if len(sheet) or columns is REPAIRS:
+                if len(sheet):
                     self._sheets[columns.table] = sheet
                 elif sheet.complete:
                     self.faults.add(sheet.name, "has no rows of data; add some")
@@ -99,6 +101,19 @@ class TableParts:
             found = ({}, {}) if repairs is None else read_repairs(repairs, names, scale)
             tabled["cost"], tabled["time"] = found
         return tabled
+
+    def check_priced(self, used: Mapping[str, ComponentType]) -> None:
+        """A type with no rows at all has more often been forgotten than found beyond repair."""
+        if sheet := self._sheets.get("repairs"):
+            bare = [
+                n
+                for n, kind in used.items()
+                if all(x is None for a, row in enumerate(kind.cost) for x in row[a + 1 :])
+            ]
+            if bare:
+                warn(
+                    f"{sheet.name} offers no repair for {listing(bare)}; add rows if there are any"
+                )
 
     def components(
         self, types: Mapping[str, Any], scale: Scale | None, flat: bool

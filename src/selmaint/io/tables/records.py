@@ -12,13 +12,16 @@ from selmaint.wording import show
 
 def record_grid(records: Iterable[Any], name: str) -> Grid:
     """Row 0 is the header, which has every key that any row has."""
-    if hasattr(records, "columns") and hasattr(records, "to_dict"):
-        records = records.to_dict("records")  # a data frame iterates over its headers
+    pairs: Iterable[Iterable[tuple[Any, Any]]]
+    if hasattr(records, "columns") and hasattr(records, "itertuples"):  # a data frame
+        pairs = (zip(records.columns, row, strict=True) for row in records.itertuples(index=False))
+    else:
+        pairs = (_items(record, f"{name}, row {at}") for at, record in enumerate(records, start=1))
     columns: dict[tuple[Any, int], int] = {}
     rows: list[Row] = []
-    for number, record in enumerate(islice(records, MOST_COMPONENTS + 1), start=1):
+    for number, items in enumerate(islice(pairs, MOST_COMPONENTS + 1), start=1):
         found, seen = {}, dict[Any, int]()
-        for key, value in _items(record, f"{name}, row {number}"):
+        for key, value in items:
             seen[key] = seen.get(key, 0) + 1  # a join can return two columns of one name
             found[columns.setdefault((key, seen[key]), len(columns))] = cell_of(value)
         rows.append((number, [found.get(at, "") for at in range(len(columns))]))

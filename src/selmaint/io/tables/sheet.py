@@ -1,9 +1,9 @@
 """A table's rows, with its columns known by field."""
 
-import warnings
 from collections.abc import Iterable
+from itertools import islice
 
-from selmaint.errors import Faults, InputError, SelmaintWarning
+from selmaint.errors import Faults, InputError, warn
 from selmaint.io.tables.columns import Columns
 from selmaint.io.tables.grid import Cell, Odd, Row, text_of
 from selmaint.io.tables.header import Headed, find_header
@@ -17,6 +17,7 @@ class Sheet:
 
     Attributes:
         cells: By field, a cell for each row: "" if it is blank, `None` if it is at fault.
+        mapped: The fields whose columns the user named.
         complete: Whether no row had to be left out for a fault.
     """
 
@@ -24,6 +25,7 @@ class Sheet:
         self, table: Table, columns: Columns, faults: Faults, words: Iterable[str] = ()
     ) -> None:
         self.faults, self.decimal, self.complete = faults, table.decimal, True
+        self.mapped = set(table.columns)
         headed = find_header(table, columns, words)
         self.name = headed.grid.name if headed else columns.table
         self.delimiter = headed.grid.delimiter if headed else None
@@ -71,38 +73,42 @@ class Sheet:
     def _check_surroundings(self, headed: Headed, columns: Columns) -> None:
         for number, cells in headed.above:
             if all(at < len(cells) and cells[at] != "" for at in self._required):
-                _warn(f"{self.name}, row {number} is above the header, so it is not read as data")
+                warn(f"{self.name}, row {number} is above the header, so it is not read as data")
         for at, header in enumerate(self._headers):
             field = columns.resembled(header) if at not in self._at.values() else None
             if field and field not in self._at:
-                _warn(
+                warn(
                     f"{self.name}: column {show(header)} is not read as {field}; rename it if it is"
                 )
 
     def _take(self, headed: Headed) -> None:
         width = max(at for at, header in enumerate(self._headers) if header) + 1
-        for number, cells in headed.grid.rows:
-            if cells.count("") == len(cells):
-                continue
+        filled = (row for row in headed.grid.rows if row[1].count("") < len(row[1]))
+        rows = list(islice(filled, MOST_COMPONENTS + 1))
+        if len(rows) > MOST_COMPONENTS:
+            raise InputError(f"has more than the limit of {MOST_COMPONENTS:,} rows", self.name)
+        # Where the last column may be blank, a shift shows only in the number of cells.
+        usual = max(len(self._headers), min((len(cells) for _, cells in rows), default=0))
+        last = max(self._required)
+        for number, cells in rows:
             cells += [""] * (width - len(cells))
             place = f"{self.name}, row {number}"
             beyond = [cell for cell in cells[width:] if cell != ""]
+            overlong = len(cells) > usual and any(cell != "" for cell in cells[last + 1 :])
             blanks = sum(cells[at] == "" for at in self._required)
             if cells[:width] == self._headers[:width]:
-                _warn(f"{place} repeats the header, so it is not read as data")
-            elif beyond and self.delimiter:
+                warn(f"{place} repeats the header, so it is not read as data")
+            elif (beyond or overlong) and self.delimiter:
                 self._leave_out(
                     place,
-                    f"has {listing(beyond)} beyond the last header, so its cells may have "
-                    f"shifted; put quotes around any cell that holds {show(self.delimiter)}",
+                    f"has {listing(beyond or [''])} beyond the last header, so its cells may "
+                    f"have shifted; put quotes around any cell that holds {show(self.delimiter)}",
                 )
             elif blanks > 1:
                 found = listing([text_of(cell) for cell in cells if cell != ""], 4)
                 self._leave_out(place, f"has only {found}; fill it in, or delete a note or a total")
             else:
                 self._rows.append((number, cells))
-            if len(self._rows) > MOST_COMPONENTS:
-                raise InputError(f"has more than the limit of {MOST_COMPONENTS:,} rows", self.name)
 
     def _leave_out(self, place: str, message: str) -> None:
         self.faults.add(place, message)
@@ -119,7 +125,3 @@ class Sheet:
                 self.refuse(at, field, "is blank; fill it in (in every row of a merged cell too)")
                 column[at] = None
         return column
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, SelmaintWarning, stacklevel=2)

@@ -11,10 +11,11 @@ from typing import Any
 
 from selmaint.errors import InputError, SelmaintError, needs_extra
 from selmaint.io.files import MOST_BYTES, TOO_LARGE
-from selmaint.io.tables.grid import Cell, Grid, Odd, Percent, Row, cell_of
-from selmaint.values import is_number, is_whole
+from selmaint.io.tables.grid import Cell, Grid, Odd, Percent, Row, Shown, cell_of
+from selmaint.values import is_number
 from selmaint.wording import Known, fold, show
 
+_LITERAL = r'"[^"]*"|\\.|[- ]'  # text within a number format
 _UNCALCULATED = Odd(
     "", "holds a formula with no saved value; open the workbook in a spreadsheet program and save"
 )
@@ -80,10 +81,13 @@ def _cell(cell: Any) -> Cell:
     value = cell.value
     if cell.data_type == "e":
         return Odd(str(value), f"holds the error {value}; correct its formula")
-    if is_number(value):
-        shape = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-        if "%" in shape:
+    if is_number(value) and (shape := cell.number_format or "General") != "General":
+        if "%" in re.sub(_LITERAL, "", shape):
             return Percent(value)
-        if re.fullmatch("00+", shape) and is_whole(value):
-            return f"{int(value):0{len(shape)}}"
+        if match := re.fullmatch(rf"((?:{_LITERAL})*)(0+(?:\.(0+))?)((?:{_LITERAL})*)", shape):
+            digits = f"{value:0{len(match[2])}.{len(match[3] or '')}f}"
+            if float(digits) == value:
+                shown = Shown(value)
+                shown.text = re.sub(r'["\\]', "", f"{match[1]}{digits}{match[4]}").strip()
+                return shown
     return cell_of(value)
