@@ -1,5 +1,7 @@
+import itertools
 import math
 import random
+import time
 import tracemalloc
 
 import attrs
@@ -35,6 +37,12 @@ EFFORTS = {
     "highs": Effort(first_core=1, attempts=(("mip", 2**31 - 1),)),
     "searched": Effort(listed_options=1, first_core=1),
 }
+
+
+@pytest.fixture
+def slow_clock(monkeypatch):
+    """A second passes at each look at the clock, whatever the speed of the machine."""
+    monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
 
 
 def assert_same(result, truth):
@@ -144,14 +152,14 @@ def test_awkward_shapes_are_proven_and_annealing_cannot_beat_them(data):
     assert loss(rival) >= loss(result) * (1 - 1e-6)
 
 
-def test_too_many_options_gives_a_plan_and_the_reason_in_bounded_memory():
+def test_too_many_options_gives_a_plan_and_the_reason_in_bounded_memory(slow_clock):
     problem = sm.Problem.from_dict(
         plant(1, 900, "p1", 0.02, width=(900, 900), types=200, types_per_subsystem=200)
     )
     with pytest.raises(sm.DeclinedError, match='subsystem "S1" has too many options'):
         sm.solve(problem, "exact")
     tracemalloc.start()
-    result = sm.solve(problem, time_limit=1)
+    result = sm.solve(problem, time_limit=200)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert (result.status, result.optimizer) == ("feasible", "annealing")
@@ -178,3 +186,9 @@ def test_a_deadline_at_any_moment_leaves_a_true_bound(monkeypatch):
 def test_exhaustive_refuses_a_large_space_at_once():
     with pytest.raises(sm.DeclinedError, match=r'about 1e\d+ plans.*use "exact"'):
         sm.solve(sm.Problem.from_dict(plant(1, 100)), "exhaustive")
+
+
+def test_auto_keeps_time_for_annealing_where_listing_is_slow(slow_clock):
+    result = sm.solve(sm.Problem.from_dict(plant(1, 1000, "p1", top=31, types=5)), time_limit=100)
+    assert (result.status, result.optimizer) == ("feasible", "annealing")
+    assert "too many options" in result.message

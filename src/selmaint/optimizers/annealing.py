@@ -25,7 +25,7 @@ class Annealing(Optimizer):
     work is traded between subsystems to use up what the limits leave.
 
     Attributes:
-        steps: The length of the run. By default it follows the problem, and takes a few seconds.
+        steps: The length of the run. By default it follows the size of the problem.
         chains: How many plans are annealed side by side. By default, more for a smaller system.
     """
 

@@ -28,8 +28,7 @@ class Genetic(Optimizer):
 
     Attributes:
         population: How many plans there are. By default, more for a smaller system.
-        generations: The length of the run. By default it follows the problem, and takes a few
-            seconds.
+        generations: The length of the run. By default it follows the size of the problem.
         crossover: The chance that a child has two parents; by default 0.8.
         mutation: The chance that a subsystem is changed at random. It starts at 0.1 by default,
             and falls during the run and beyond 30 subsystems. If not `structured`, it is the

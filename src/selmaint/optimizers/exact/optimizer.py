@@ -1,6 +1,7 @@
 """The optimizer that proves its answer at any size."""
 
 import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -37,7 +38,7 @@ class Exact(Optimizer):
         return prove(search, Effort())
 
 
-def prove(search: Search, effort: Effort) -> Outcome:
+def prove(search: Search, effort: Effort, on_priced: Callable[[], object] = object) -> Outcome:
     judge = judge_of(search)
     weights = _weights(judge)
     search.evaluate([search.lowest, search.highest])
@@ -56,7 +57,7 @@ def prove(search: Search, effort: Effort) -> Outcome:
         proof = Proof(catalogue, np.vstack((goal, limits)), caps, _TIE_GAP if small else 0.99 * GAP)
         if known is not None:
             proof.offer(known)
-        proof.run()
+        proof.run(on_priced)
         return proof
 
     proof = first = minimise(goal, search.best)

@@ -1,5 +1,7 @@
 """Minimise a weighted sum of amounts, widening the core until the bound meets the best plan."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from selmaint.objectives.base import weighted
@@ -42,11 +44,12 @@ class Proof:
             self.plan, self.value = plan, value
             self.search.evaluate(plan)
 
-    def run(self) -> None:
+    def run(self, on_priced: Callable[[], object] = object) -> None:
+        """`on_priced` is called once there are prices, after which a good plan comes quickly."""
         self.offer(self.search.lowest)
         try:
             if self.bound < self._cutoff:
-                self._close(Knapsack(self.catalogue, self.matrix, self.caps))
+                self._close(Knapsack(self.catalogue, self.matrix, self.caps), on_priced)
         except NoPlanError:
             self.bound = np.inf
         except TooWideError as error:
@@ -65,7 +68,7 @@ class Proof:
     def _cutoff(self) -> float:
         return min(self._beat(self.value), self._ceiling)
 
-    def _close(self, knapsack: Knapsack) -> None:
+    def _close(self, knapsack: Knapsack, on_priced: Callable[[], object]) -> None:
         self._ceiling = (knapsack.offset + knapsack.ceiling) * (1 + 1e-6) or 1.0
         self.bound = knapsack.offset
         pricer = Pricer(knapsack)
@@ -74,6 +77,7 @@ class Proof:
         finally:
             if pricer.fitting is not None:
                 self.offer(self.catalogue.plan(pricer.fitting))
+        on_priced()
         prices, attempts = pricer.prices, self.catalogue.effort.attempts
         margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
         while self.bound < self._cutoff:
