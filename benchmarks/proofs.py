@@ -69,7 +69,7 @@ def whole_command(seeds, scale):
         for label, make in AWKWARD.items() if scale == 1 else ():
             _runs(label, [solve_file(make(s, goal), *patient) for s, goal in product(seeds, GOALS)])
         mixed = {"width": (300, 300), "types": 60, "types_per_subsystem": 60, "trains": True}
-        plants = (plant(s, 300, "p1", wear=0.002, **mixed) for s in seeds if scale == 1)
+        plants = (plant(s, 300, "p1low", 0.45, wear=0.002, **mixed) for s in seeds if scale == 1)
         _runs(
             "One subsystem of 300 mixed components", [solve_file(data, folder) for data in plants]
         )

@@ -1,6 +1,21 @@
-"""`python -m selmaint` is the command."""
+"""The command's process, which is also `python -m selmaint`."""
 
-from selmaint.cli import main
+import gc
+import os
+
+
+def main() -> None:
+    # Both must come before the imports, which are most of a short run. The matrices are too small
+    # to gain from threads, and a register is very many objects with no cycles to collect.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
+    from selmaint import cli
+
+    try:
+        cli.main(prog_name="selmaint")
+    finally:
+        gc.freeze()  # spares a last collection at exit
+
 
 if __name__ == "__main__":
     main()

@@ -192,3 +192,11 @@ def test_auto_keeps_time_for_annealing_where_listing_is_slow(slow_clock):
     result = sm.solve(sm.Problem.from_dict(plant(1, 1000, "p1", top=31, types=5)), time_limit=100)
     assert (result.status, result.optimizer) == ("feasible", "annealing")
     assert "too many options" in result.message
+
+
+@pytest.mark.parametrize(("seed", "goal"), [(0, "p2"), (23, "p1")])
+def test_highs_closes_the_bound_wherever_its_own_gap_falls(monkeypatch, seed, goal):
+    """With a wide gap, HiGHS stops on these beside a plan that is no better than the known one."""
+    monkeypatch.setattr(exact_module, "GAP", 1e-3)
+    problem = sm.Problem.from_dict(plant(seed, 400, goal))
+    assert sm.solve(problem, Tuned(EFFORTS["highs"])).gap <= 1e-3

@@ -1,6 +1,5 @@
 """Standard error: faults, warnings and progress."""
 
-import gc
 import sys
 import time
 import warnings
@@ -27,7 +26,6 @@ class Commands(click.Group):
     """Turns the library's errors and warnings into lines on standard error."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        gc.set_threshold(100_000)  # a register is very many objects, and none is in a cycle
         said: set[str] = set()
 
         def show(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -43,9 +43,14 @@ class Mip:
             return
         # An answer may overrun a row within HiGHS's tolerance. Its bound still holds, and a plan
         # that really fits is then sought inside a margin.
+        gap = 0.5 * (core.bound - self.beat(core.bound))
         for margin in (0.0, 1e-8, 1e-6, 1e-4):
             tick(self.search)
-            counts, bound = self._solve(margin)
+            counts, bound = self._solve(margin, gap)
+            value = -np.inf if counts is None else core.base[0] + core.change[0] @ counts
+            if bound < self.cutoff <= value < bound + 2 * gap and self._interruption is None:
+                # It stopped within the gap of a plan that is no better, which proves too little.
+                counts, bound = self._solve(margin, 0.0)
             if not margin:
                 self.bound = max(self.bound, min(bound, self.cutoff))
             if counts is None:
@@ -58,13 +63,13 @@ class Mip:
         if self._interruption is not None:
             raise self._interruption
 
-    def _solve(self, margin: float) -> tuple[Ints | None, float]:
+    def _solve(self, margin: float, gap: float) -> tuple[Ints | None, float]:
         core, unit, search = self.core, self._unit, self.search
         highs = new_highs(
             presolve="off",  # it would take out the counts that `_count_alike` adds
             mip_max_nodes=self._nodes,
             mip_rel_gap=0.0,
-            mip_abs_gap=0.5 * (core.bound - self.beat(core.bound)) / unit[0],
+            mip_abs_gap=gap / unit[0],
             mip_feasibility_tolerance=1e-9,
             objective_bound=(self.cutoff - core.base[0]) / unit[0],
             time_limit=max(search.deadline - time.monotonic(), 1e-3),

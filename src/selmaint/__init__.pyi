@@ -1,0 +1,101 @@
+from .errors import (
+    DeclinedError,
+    Fault,
+    InputError,
+    MissingExtraError,
+    PluginError,
+    SelmaintError,
+    SelmaintWarning,
+    StructureError,
+)
+from .io.load import load, load_example
+from .io.orders.read import read_work_orders
+from .io.orders.write import write_work_orders
+from .io.tables.table import Table
+from .objectives.base import Figures, Objective, Weights
+from .objectives.builtin import MaxReliability, MinCost, MinTime
+from .optimizers.annealing import Annealing
+from .optimizers.auto import Auto
+from .optimizers.base import Optimizer, Outcome
+from .optimizers.exact import Exact
+from .optimizers.exhaustive import Exhaustive
+from .optimizers.genetic import Genetic
+from .optimizers.search import Scores, Search
+from .planning.fleet import solve_many
+from .planning.solve import solve
+from .planning.tradeoff import Tradeoff, tradeoff
+from .plugins import register
+from .problem.limits import Limits
+from .problem.plan import Action, Plan
+from .problem.problem import Problem
+from .problem.result import Progress, Result
+from .problem.what_if import evaluate
+from .report import write_report
+from .savings.base import Repair, SavingModel
+from .savings.models import Exponential, Independent, LogLinear, Plateau, Proposed
+from .savings.parameters import Parameter
+from .system.blocks import Parallel, Series
+from .system.component import Component, ComponentType
+from .system.graph import Junction
+from .system.system import Subsystem, System
+
+__version__: str
+
+__all__ = [
+    "Action",
+    "Annealing",
+    "Auto",
+    "Component",
+    "ComponentType",
+    "DeclinedError",
+    "Exact",
+    "Exhaustive",
+    "Exponential",
+    "Fault",
+    "Figures",
+    "Genetic",
+    "Independent",
+    "InputError",
+    "Junction",
+    "Limits",
+    "LogLinear",
+    "MaxReliability",
+    "MinCost",
+    "MinTime",
+    "MissingExtraError",
+    "Objective",
+    "Optimizer",
+    "Outcome",
+    "Parallel",
+    "Parameter",
+    "Plan",
+    "Plateau",
+    "PluginError",
+    "Problem",
+    "Progress",
+    "Proposed",
+    "Repair",
+    "Result",
+    "SavingModel",
+    "Scores",
+    "Search",
+    "SelmaintError",
+    "SelmaintWarning",
+    "Series",
+    "StructureError",
+    "Subsystem",
+    "System",
+    "Table",
+    "Tradeoff",
+    "Weights",
+    "evaluate",
+    "load",
+    "load_example",
+    "read_work_orders",
+    "register",
+    "solve",
+    "solve_many",
+    "tradeoff",
+    "write_report",
+    "write_work_orders",
+]
