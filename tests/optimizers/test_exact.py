@@ -1,6 +1,8 @@
 import itertools
 import math
 import random
+import signal
+import threading
 import time
 import tracemalloc
 
@@ -12,8 +14,10 @@ from hypothesis import strategies as st
 import selmaint as sm
 from benchmarks import peer
 from benchmarks.plants import GOALS, crowded, plant, two_trains
+from selmaint.optimizers.exact import mip
 from selmaint.optimizers.exact import optimizer as exact_module
 from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.optimizer import prove
 from selmaint.testing import problems, systems
 from tests.helpers import any_setup, close, loss
@@ -200,3 +204,22 @@ def test_highs_closes_the_bound_wherever_its_own_gap_falls(monkeypatch, seed, go
     monkeypatch.setattr(exact_module, "GAP", 1e-3)
     problem = sm.Problem.from_dict(plant(seed, 400, goal))
     assert sm.solve(problem, Tuned(EFFORTS["highs"])).gap <= 1e-3
+
+
+def test_ctrl_c_is_not_lost_while_highs_runs(monkeypatch):
+    def signalling(**options):
+        highs = new_highs(**options)
+        highs.cbMipInterrupt.subscribe(lambda _: send())
+        return highs
+
+    def send():
+        if not sent:
+            sent.append(signal.SIGINT)
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    sent, usual = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(mip, "new_highs", signalling)
+    result = sm.solve(sm.Problem.from_dict(plant(0, 400, "p2")), Tuned(EFFORTS["highs"]))
+    signal.signal(signal.SIGINT, usual)
+    assert (result.status, result.message) == ("feasible", "Interrupted.")
+    assert 0 < result.bound <= sm.solve(result.problem).value <= result.value

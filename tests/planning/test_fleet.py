@@ -1,4 +1,6 @@
 import multiprocessing
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 
@@ -7,7 +9,7 @@ import pytest
 
 import selmaint as sm
 from benchmarks.plants import plant
-from tests.helpers import faults
+from tests.helpers import ROOT, faults
 
 
 @contextmanager
@@ -52,3 +54,25 @@ def test_wrong_settings_are_raised_before_any_work(paper):
     assert "unknown optimizer" in faults(sm.solve_many, [paper], "best")[0]
     assert "expected a list" in faults(sm.solve_many, paper)[0]
     assert "running Executor" in faults(sm.solve_many, [paper], executor=ThreadPoolExecutor)[0]
+
+
+FORKING = """
+import multiprocessing, signal
+from concurrent.futures import ProcessPoolExecutor
+import selmaint as sm
+from selmaint.optimizers.exact.highs import new_highs
+from tests.optimizers.test_exact import EFFORTS, Tuned, plant
+
+highs = new_highs(threads=4)  # as it would choose on a larger machine
+highs.addVar(0, 1)
+highs.run()
+problem, optimizer = sm.Problem.from_dict(plant(0, 400, "p2")), Tuned(EFFORTS["highs"])
+alone = sm.solve(problem, optimizer)
+with ProcessPoolExecutor(1, multiprocessing.get_context("fork"), signal.alarm, [60]) as pool:
+    print(sm.solve_many([problem], optimizer, executor=pool) == [alone])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks by default")
+def test_a_worker_forked_after_a_solve_does_not_hang():
+    assert subprocess.check_output([sys.executable, "-c", FORKING], cwd=ROOT) == b"True\n"

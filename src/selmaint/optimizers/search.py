@@ -75,6 +75,7 @@ class Search:
         self._evaluations = 0
         self._best: tuple[tuple[float, ...], Ints] | None = None
         self._history: list[Progress] = []
+        self._bound: float | None = None
 
     @cached_property
     def allowed(self) -> tuple[tuple[int, ...], ...]:
@@ -137,6 +138,15 @@ class Search:
 
 def judge_of(search: Search) -> Judge:
     return search._judge
+
+
+def keep_bound(search: Search, bound: float) -> None:
+    """Note a proven bound on the loss, for the result of a search that Ctrl-C ends."""
+    search._bound = bound if math.isfinite(bound) else None
+
+
+def kept_bound(search: Search) -> float | None:
+    return search._bound
 
 
 def history_of(search: Search) -> tuple[Progress, ...]:

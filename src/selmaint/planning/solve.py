@@ -11,7 +11,7 @@ import numpy as np
 from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blamed, located
 from selmaint.fields import build, check_class
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
-from selmaint.optimizers.search import BadTargetsError, Search, history_of
+from selmaint.optimizers.search import BadTargetsError, Search, history_of, kept_bound
 from selmaint.optimizers.trim import trimmed
 from selmaint.planning.verdict import verdict
 from selmaint.problem.plan import Plan
@@ -109,7 +109,9 @@ def run(
                 raise
             search.deadline, best = -math.inf, search.best
             outcome = Outcome(
-                best if best is None else trimmed(search, best), message="Interrupted."
+                best if best is None else trimmed(search, best),
+                bound=kept_bound(search),
+                message="Interrupted.",
             )
     except _CallbackError as carrier:
         raise carrier.__cause__ or carrier from None

@@ -9,7 +9,7 @@ import numpy as np
 from selmaint.arrays import owners
 from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.core import Core
-from selmaint.optimizers.exact.highs import new_highs
+from selmaint.optimizers.exact.highs import new_highs, run_watched
 from selmaint.optimizers.search import Search
 from selmaint.values import Floats, Ints
 
@@ -60,6 +60,8 @@ class Mip:
                 if state[0] < self.cutoff:
                     self.swaps = owners(counts)
                 break
+            if self._interruption is not None:
+                break
         if self._interruption is not None:
             raise self._interruption
 
@@ -76,12 +78,7 @@ class Mip:
         )
         self._build(highs, core.change / unit[:, None], -core.base[1:] / unit[1:] - margin)
         self._count_alike(highs)
-        highs.cbMipInterrupt.subscribe(self._pulse)
-        try:
-            highs.run()
-        except KeyboardInterrupt as interruption:
-            self._interruption = interruption
-            return None, -np.inf
+        self._interruption = run_watched(highs, search)
         status, info = highs.getModelStatus().name, highs.getInfo()
         if status in ("kInfeasible", "kObjectiveBound"):
             return None, np.inf
@@ -132,12 +129,3 @@ class Mip:
             index = np.append(members, column).astype(np.int32)
             highs.addRow(0, 0, len(index), index, np.append(sign[members], -1))
             column += 1
-
-    def _pulse(self, event: Any) -> None:
-        """Gives Python a turn, so that Ctrl-C and the progress callback work during a long run."""
-        try:
-            self.search.report(0)
-        except BaseException as interruption:
-            self._interruption = interruption
-        if self._interruption is not None or self.search.expired():
-            event.data_in.user_interrupt = True

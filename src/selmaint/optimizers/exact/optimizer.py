@@ -14,7 +14,7 @@ from selmaint.optimizers.exact.clock import OutOfTimeError
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.proof import Proof
 from selmaint.optimizers.judge import Judge
-from selmaint.optimizers.search import Search, judge_of
+from selmaint.optimizers.search import Search, judge_of, keep_bound
 from selmaint.optimizers.trim import trimmed
 from selmaint.problem.limits import tied_with
 from selmaint.problem.result import GAP, relative_gap
@@ -51,13 +51,17 @@ def prove(search: Search, effort: Effort, on_priced: Callable[[], object] = obje
 
     unit = np.eye(len(weights))[:, catalogue.rows]
     goal, limits, caps = weights[catalogue.rows], unit[judge.limited], judge.caps
-    small = judge.layout.size <= _TIES_UP_TO
+    aim, small = goal, judge.layout.size <= _TIES_UP_TO
 
     def minimise(goal: Floats, known: Ints | None) -> Proof:
         proof = Proof(catalogue, np.vstack((goal, limits)), caps, _TIE_GAP if small else 0.99 * GAP)
         if known is not None:
             proof.offer(known)
-        proof.run(on_priced)
+        try:
+            proof.run(on_priced)
+        finally:
+            if goal is aim:
+                keep_bound(search, min(proof.bound, proof.value))
         return proof
 
     proof = first = minimise(goal, search.best)
