@@ -20,7 +20,7 @@ from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.optimizer import prove
 from selmaint.testing import problems, systems
-from tests.helpers import any_setup, close, loss
+from tests.helpers import PUMP, any_setup, close, loss
 
 pytestmark = any_setup
 
@@ -223,3 +223,20 @@ def test_ctrl_c_is_not_lost_while_highs_runs(monkeypatch):
     signal.signal(signal.SIGINT, usual)
     assert (result.status, result.message) == ("feasible", "Interrupted.")
     assert 0 < result.bound <= sm.solve(result.problem).value <= result.value
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+@pytest.mark.parametrize("budget", [20, 31, 42])
+def test_a_repair_that_unlike_subsystems_share_is_spread_among_them(effort, budget):
+    """Each has a renewed pump and one to renew. Their frozen failed pumps make them unlike."""
+    homes = {
+        f"S{n}": [sm.Component(f"new{n}", PUMP, 2), sm.Component(f"old{n}", PUMP, 0)]
+        + [sm.Component(f"idle{n}-{k}", PUMP, 0, at_most=0) for k in range(n // 2)]
+        for n in range(6)
+    }
+    problem = sm.Problem(
+        sm.System.from_subsystems(homes), sm.MaxReliability(2), sm.Limits(cost=budget)
+    )
+    result = sm.solve(problem, Tuned(EFFORTS[effort]))
+    assert len(result.plan.actions) == budget // 9
+    assert_same(result, sm.solve(problem, "exhaustive"))

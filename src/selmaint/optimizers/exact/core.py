@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from selmaint.arrays import owners, run_lengths, run_starts
+from selmaint.arrays import offsets, ranges, run_lengths, run_starts
 from selmaint.optimizers.dominance import sift
 from selmaint.optimizers.exact.knapsack import Knapsack
 from selmaint.values import Floats, Ints
@@ -13,7 +13,7 @@ class Core:
 
     The base takes each kind's cheapest option at `prices`, and no plan is under `bound`. A swap's
     *reduced cost* is how much dearer it is at those prices, and any plan that makes it is at
-    least that far above `bound`. Swaps are sorted by stage, which is a kind, and then by reduced
+    least that far above `bound`. Swaps are sorted by stage, which is a kind or several, and then by reduced
     cost. Stages are sorted by reduced cost for their size: large swaps that are nearly free come
     first, because bounds are weak while any of those is undecided.
 
@@ -42,25 +42,41 @@ class Core:
         self.bound = float(prices @ self.base)
         self.outside = self.bound + float(reduced[~inside].min(initial=np.inf))
 
-        starts = run_starts(knapsack.kind[swaps])
-        change = knapsack.values[:, swaps] - knapsack.values[:, chosen[knapsack.kind[swaps]]]
         self.weights: Floats = np.append(1, prices[1:] + 0.01 * prices[1:].max(initial=0))
-        slope = reduced[swaps] / np.maximum(self.weights @ np.abs(change), 1e-300)
-        lead = np.minimum.reduceat(slope, starts)[owners(run_lengths(starts, len(swaps)))]
-        swaps = swaps[np.argsort(lead, kind="stable")]
-        self._kind = knapsack.kind[swaps]
+        self._kind, self._copies = knapsack.kind[swaps], knapsack.copies
         self._option, self._chosen = knapsack.option[swaps], knapsack.option[chosen]
-        self._copies = knapsack.copies
-        self.change: Floats = knapsack.values[:, swaps] - knapsack.values[:, chosen[self._kind]]
-        self.reduced: Floats = reduced[swaps]
-        self.starts = run_starts(self._kind)
-        self.lengths = run_lengths(self.starts, len(swaps))
-        self.copies: Ints = knapsack.copies[self._kind[self.starts]]
+        change = knapsack.values[:, swaps] - knapsack.values[:, chosen[self._kind]]
+        self._stage(change, reduced[swaps])
+
+    def _stage(self, change: Floats, reduced: Floats) -> None:
+        starts = run_starts(self._kind)
+        lengths = run_lengths(starts, len(reduced))
+        # Kinds whose one swap is the same repair, with the same effect, make one stage.
+        size = np.abs(change).max(axis=1, initial=1e-300)[:, None]
+        alone = np.where(lengths == 1, 0, 1 + np.arange(len(starts)))
+        traits = np.vstack((np.round(change[:, starts] / size, 12) + 0.0, alone))
+        _, leaders, stage = np.unique(traits, axis=1, return_index=True, return_inverse=True)
+        self._leader: Ints = np.arange(len(reduced))
+        self._leader[starts] = starts[leaders][stage.ravel()]
+        copies = np.bincount(stage.ravel(), self._copies[self._kind[starts]]).astype(np.int64)
+
+        slope = reduced / np.maximum(self.weights @ np.abs(change), 1e-300)
+        order = np.lexsort((leaders, np.minimum.reduceat(slope, starts)[leaders]))
+        self.lengths, self.copies = lengths[leaders[order]], copies[order]
+        self.starts = offsets(self.lengths)[:-1]
+        self._swaps = ranges(starts[leaders[order]], self.lengths)
+        self.change: Floats = change[:, self._swaps]
+        self.reduced: Floats = reduced[self._swaps]
 
     def __len__(self) -> int:
         return len(self.reduced)
 
     def options(self, swaps: Ints) -> Ints:
         """The catalogue's options in the plan that makes these swaps, which may repeat."""
+        made = [np.empty(0, dtype=np.int64)]
+        for leader, count in zip(*np.unique(self._swaps[swaps], return_counts=True), strict=True):
+            alike = np.flatnonzero(self._leader == leader)
+            made.append(np.repeat(alike, self._copies[self._kind[alike]])[:count])
+        swaps = np.concatenate(made)
         left = self._copies - np.bincount(self._kind[swaps], minlength=len(self._copies))
         return np.append(np.repeat(self._chosen, left), self._option[swaps])

@@ -15,9 +15,13 @@ class Effort:
     wide_stages: int = 400  # the most groups in a searched subsystem
     wide_states: int = 40_000  # partial options that such a search keeps
     first_core: int = 150  # options in the first core
-    # Tried in turn until one closes the core: a sweep's states, or HiGHS's nodes. Neither method
-    # is always the quicker, so each gets a short try before the other gets a long one.
+    # Tried in turn until one closes the core, each with its most states or nodes.
     attempts: tuple[tuple[Literal["sweep", "mip"], int], ...] = (
-        *(("sweep", 128), ("sweep", 1024), ("sweep", 8192)),
-        *(("mip", 3000), ("sweep", 65536), ("mip", 2**31 - 1)),
+        *(("sweep", 128), ("sweep", 1024), ("sweep", 8192), ("mip", 3000)),
+        *(("sweep", 65536), ("sweep", 500_000), ("mip", 2**31 - 1)),
     )
+
+    def attempts_for(self, rows: int) -> list[tuple[str, int]]:
+        """With two rows or one, sweeps are much the quicker, and HiGHS is only the last resort."""
+        *early, last = self.attempts
+        return [*(attempt for attempt in early if rows > 2 or attempt[0] != "mip"), last]

@@ -78,7 +78,7 @@ class Proof:
             if pricer.fitting is not None:
                 self.offer(self.catalogue.plan(pricer.fitting))
         on_priced()
-        prices, attempts = pricer.prices, self.catalogue.effort.attempts
+        prices, attempts = pricer.prices, self.catalogue.effort.attempts_for(pricer.rows)
         margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
         while self.bound < self._cutoff:
             tick(self.search)

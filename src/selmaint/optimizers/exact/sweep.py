@@ -18,6 +18,7 @@ from selmaint.optimizers.search import Search
 from selmaint.values import Floats, Ints
 
 _WIDEST = 1 << 17
+_MOST_MADE = 1 << 21  # states in one step
 
 
 class Sweep:
@@ -28,7 +29,7 @@ class Sweep:
     ) -> None:
         self.core, self.cutoff, self.beat, self.search = core, cutoff, beat, search
         # A core of few stages is swept in a moment, and can afford a wider beam.
-        self.beam = min(beam * int(np.clip(100 / max(core.copies.sum(), 1), 1, 8)), _WIDEST)
+        self.beam = max(beam, min(beam * min(100 // max(core.copies.sum(), 1), 8), _WIDEST))
         self._dropped = np.inf
         self._best: tuple[int, list[int]] | None = None
         # State number n > 0 was made from state _parents[n] by swap _swaps[n].
@@ -75,8 +76,9 @@ class Sweep:
                 self._parents.append(parents.astype(np.int32))
                 self._swaps.append(last.astype(np.int32))
                 self._made += len(last)
-                all_states.append(states)
-                all_numbers.append(numbers)
+                lasting = probes.bounds(states, stage + 1) < self.cutoff if left else slice(None)
+                all_states.append(states[:, lasting])
+                all_numbers.append(numbers[lasting])
                 if not len(last):
                     break
             states, numbers = np.hstack(all_states), np.concatenate(all_numbers)
@@ -95,7 +97,7 @@ class Sweep:
         priced, cutoff = core.prices @ states, self.cutoff
         while True:
             counts = np.maximum(start + np.searchsorted(reduced, cutoff - priced) - first, 0)
-            if counts.sum() <= 16 * self.beam + len(reduced):
+            if counts.sum() <= min(16 * self.beam, _MOST_MADE) + len(reduced):
                 break
             least = priced.min() + reduced[0]
             highest = min(cutoff, priced.max() + reduced[-1])
@@ -133,7 +135,7 @@ class Sweep:
 
     def _forget(self, numbers: Ints) -> Ints:
         """Renumber the states without those that led nowhere, once they take up too much room."""
-        if self._made < 4_000_000 + 40 * self.beam:
+        if self._made < 4_000_000 + min(40 * self.beam, 10_000_000):
             return numbers
         if (swaps := self.swaps) is not None:
             self._best = 0, swaps.tolist()
