@@ -13,9 +13,9 @@ class Core:
 
     The base takes each kind's cheapest option at `prices`, and no plan is under `bound`. A swap's
     *reduced cost* is how much dearer it is at those prices, and any plan that makes it is at
-    least that far above `bound`. Swaps are sorted by stage, which is a kind or several, and then by reduced
-    cost. Stages are sorted by reduced cost for their size: large swaps that are nearly free come
-    first, because bounds are weak while any of those is undecided.
+    least that far above `bound`. Swaps are sorted by stage, which is a kind or several, and then
+    by reduced cost. Stages are sorted by reduced cost for their size: large swaps that are nearly
+    free come first, because bounds are weak while any of those is undecided.
 
     Attributes:
         base: The goal of the base plan, and then by how much it overruns each row.
