@@ -55,12 +55,12 @@ def other_limit(curve: Tradeoff) -> float | None:
 def held_back(curve: Tradeoff) -> str:
     """A sentence on the other limit, if that is what keeps the curve from doing everything."""
     problem, last = curve.problem, curve.results[-1]
-    full = plan_of(problem, evaluator_of(problem).layout.highest)
-    if other_limit(curve) is None or getattr(full, curve.resource) > curve.at[-1] * (1 + SLACK):
+    if other_limit(curve) is None or last.status != "optimal" or last.plan is None:
         return ""
+    full = plan_of(problem, evaluator_of(problem).layout.highest)
     best = full.log_reliability[curve.level]
-    reached = last.plan.log_reliability[curve.level] if last.plan else best
-    if last.status != "optimal" or reached >= best * (1 + 2 * GAP):
+    beyond = getattr(full, curve.resource) > curve.at[-1] * (1 + SLACK)
+    if beyond or last.plan.log_reliability[curve.level] >= best * (1 + 2 * GAP):
         return ""
     other = OTHER[curve.resource]
     return (

@@ -9,7 +9,7 @@ from selmaint.errors import DeclinedError
 from selmaint.optimizers.base import OUT_OF_TIME, Optimizer, Outcome
 from selmaint.optimizers.dominance import staircase
 from selmaint.optimizers.search import Search, judge_of
-from selmaint.optimizers.trim import trimmed
+from selmaint.optimizers.trim import trimmed, trimmed_best
 from selmaint.problem.evaluator import CHUNK
 from selmaint.problem.layout import Layout
 from selmaint.problem.limits import tied_with
@@ -37,8 +37,7 @@ class Exhaustive(Optimizer):
         ranks, numbers = np.empty((3, 0)), np.empty(0, dtype=np.int64)
         for start in range(0, total, step):
             if start and search.expired():
-                best = search.best
-                return Outcome(None if best is None else trimmed(search, best), message=OUT_OF_TIME)
+                return Outcome(trimmed_best(search), message=OUT_OF_TIME)
             batch = np.arange(start, min(start + step, total))
             scores = search.evaluate(_plans(layout, batch))
             found = np.array([scores.loss, scores.figures.cost, scores.figures.time])

@@ -22,6 +22,11 @@ class Judge:
         self.limited = np.flatnonzero(np.isfinite(caps))
         self.caps = caps[self.limited]
 
+    def levels(self, weights: Floats) -> list[int]:
+        """The levels whose reliability has a weight or a floor."""
+        rows = {*np.flatnonzero(weights).tolist(), *self.limited.tolist()}
+        return [row - 1 for row in sorted(rows) if row >= 2]
+
     def loss(self, amounts: Floats) -> Floats:
         return losses(self.objective, amounts, self.scale)
 

@@ -19,6 +19,12 @@ def trimmed(search: Search, plan: Ints) -> Ints:
     return _Trimmer(search, plan).run()
 
 
+def trimmed_best(search: Search) -> Ints | None:
+    """The best plan that the search has seen, if there is one, with no idle repair."""
+    best = search.best
+    return None if best is None else trimmed(search, best)
+
+
 class _Trimmer:
     def __init__(self, search: Search, plan: Ints) -> None:
         self.search, self.judge = search, judge_of(search)

@@ -12,7 +12,7 @@ from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blam
 from selmaint.fields import build, check_class
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
 from selmaint.optimizers.search import BadTargetsError, Search, history_of, kept_bound
-from selmaint.optimizers.trim import trimmed
+from selmaint.optimizers.trim import trimmed_best
 from selmaint.planning.verdict import verdict
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem, evaluator_of
@@ -107,11 +107,9 @@ def run(
         except KeyboardInterrupt:
             if not keep_on_interrupt:
                 raise
-            search.deadline, best = -math.inf, search.best
+            search.deadline = -math.inf
             outcome = Outcome(
-                best if best is None else trimmed(search, best),
-                bound=kept_bound(search),
-                message="Interrupted.",
+                trimmed_best(search), bound=kept_bound(search), message="Interrupted."
             )
     except _CallbackError as carrier:
         raise carrier.__cause__ or carrier from None

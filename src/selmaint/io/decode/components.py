@@ -56,11 +56,12 @@ def decode_components(
     state: Callable[[Any], Any] = scale.find if scale else lambda _: REPORTED
 
     def kind(value: Any) -> Any:
-        if type(value) is str and types and (found := types.get(value)):
-            return found
-        if types is not None and label(value) not in types:
+        name = label(value)
+        if types is None:
+            return REPORTED
+        if name not in types:
             raise InputError(known_types.unknown(value))
-        return (types or {}).get(label(value)) or REPORTED
+        return types[name] or REPORTED
 
     converters: dict[str, Callable[[Any], Any]] = {
         "id": label,

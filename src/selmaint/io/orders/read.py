@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from selmaint.errors import Faults, InputError
+from selmaint.errors import Faults, InputError, located
 from selmaint.io.document import parse_document
 from selmaint.io.files import is_path, path_name, read_bytes
 from selmaint.io.orders.formulas import unguarded
@@ -80,11 +80,10 @@ def read_work_orders(problem: Problem, source: TableSource) -> dict[str, State]:
 
 
 def _actions(table: Table, path: Any) -> Table:
-    name, repeats, faults = path_name(path), Faults(), Faults()
+    name, repeats = path_name(path), Faults()
     data = parse_document(read_bytes(path), name, repeats)
-    with faults.under(name, ": "):
+    with located(name, ": "):
         repeats.raise_any()
-    faults.raise_any()
     if isinstance(data, Mapping) and data.get("status") in ("infeasible", "unknown"):
         raise InputError(f"is a result with no plan ({data['status']}); give one with a plan", name)
     actions = data.get("actions") if isinstance(data, Mapping) else data

@@ -15,7 +15,7 @@ from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.proof import Proof
 from selmaint.optimizers.judge import Judge
 from selmaint.optimizers.search import Search, judge_of, keep_bound
-from selmaint.optimizers.trim import trimmed
+from selmaint.optimizers.trim import trimmed, trimmed_best
 from selmaint.problem.limits import tied_with
 from selmaint.problem.result import GAP, relative_gap
 from selmaint.values import Floats, Ints
@@ -42,12 +42,10 @@ def prove(search: Search, effort: Effort, on_priced: Callable[[], object] = obje
     judge = judge_of(search)
     weights = _weights(judge)
     search.evaluate([search.lowest, search.highest])
-    levels = sorted({row - 1 for row in (*np.flatnonzero(weights), *judge.limited)} - {-1, 0})
     try:
-        catalogue = Catalogue(search, levels, effort)
+        catalogue = Catalogue(search, judge.levels(weights), effort)
     except OutOfTimeError:
-        best = search.best
-        return Outcome(None if best is None else trimmed(search, best), message=OUT_OF_TIME)
+        return Outcome(trimmed_best(search), message=OUT_OF_TIME)
 
     unit = np.eye(len(weights))[:, catalogue.rows]
     goal, limits, caps = weights[catalogue.rows], unit[judge.limited], judge.caps

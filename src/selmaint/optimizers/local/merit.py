@@ -26,10 +26,7 @@ class Merit:
     def __init__(self, search: Search, chains: int) -> None:
         self.search, self.judge = search, judge_of(search)
         judge, weights = self.judge, weight_vector(self.judge.objective, self.judge.scale)
-        self._levels = None
-        if weights is not None:
-            rows = {*np.flatnonzero(weights).tolist(), *judge.limited.tolist()}
-            self._levels = [row - 1 for row in sorted(rows) if row >= 2]
+        self._levels = None if weights is None else judge.levels(weights)
         # A subsystem that cannot reach a level gets a large risk and not an infinite one, so that
         # reviving it counts as progress even while others are still out.
         self._dead = max(30.0, 2 * judge.caps[judge.limited >= 2].max(initial=0))

@@ -8,7 +8,7 @@ import numpy as np
 
 from selmaint.optimizers.base import OUT_OF_TIME, Outcome
 from selmaint.optimizers.search import Search, judge_of
-from selmaint.optimizers.trim import trimmed
+from selmaint.optimizers.trim import trimmed_best
 
 _HEAD_START, _FINISH = 0.15, 0.9  # shares of the time limit; what follows is left for polishing
 
@@ -35,8 +35,8 @@ class Pace:
 
     def outcome(self) -> Outcome:
         """The best plan that the search has seen."""
-        search, best = self._search, self._search.best
-        targets = None if best is None else trimmed(search, best)
+        search = self._search
+        targets = trimmed_best(search)
         return Outcome(targets, message=OUT_OF_TIME if self._hurried or search.expired() else "")
 
 
