@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import selmaint as sm
 from selmaint.cli import main
-from selmaint.plugins import _REGISTRIES
+from selmaint.plugins.registry import _REGISTRIES
 
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("seeded", derandomize=True, max_examples=120, **_COMMON)

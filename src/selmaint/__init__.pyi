@@ -24,7 +24,7 @@ from .optimizers.search import Scores, Search
 from .planning.fleet import solve_many
 from .planning.solve import solve
 from .planning.tradeoff import Tradeoff, tradeoff
-from .plugins import register
+from .plugins.registry import register
 from .problem.limits import Limits
 from .problem.plan import Action, Plan
 from .problem.problem import Problem

@@ -10,7 +10,6 @@ import click
 from selmaint.cli.messages import say
 from selmaint.cli.outputs import emit
 from selmaint.errors import InputError
-from selmaint.fields import parameters
 from selmaint.io import schema as schemas
 from selmaint.io.document import to_json
 from selmaint.io.files import path_name, read_bytes, write_bytes
@@ -18,9 +17,10 @@ from selmaint.io.load import example_files, example_names, load_example
 from selmaint.io.summary import text_table
 from selmaint.objectives.base import OBJECTIVES
 from selmaint.optimizers.base import OPTIMIZERS
-from selmaint.plugins import stray_groups
+from selmaint.plugins.fields import parameters
+from selmaint.plugins.registry import stray_groups
 from selmaint.savings.base import SAVING_MODELS
-from selmaint.wording import show
+from selmaint.support.wording import show
 
 
 @click.command()

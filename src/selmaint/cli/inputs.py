@@ -10,15 +10,15 @@ import attrs
 import click
 
 from selmaint.errors import InputError, located
-from selmaint.fields import build
 from selmaint.io.files import path_name, read_bytes, read_stream
 from selmaint.io.load import load_bytes
 from selmaint.io.tables.columns import COMPONENTS, REPAIRS, TRANSITIONS, WORK_ORDERS
 from selmaint.io.tables.parts import TableParts
 from selmaint.io.tables.table import Table
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer
+from selmaint.plugins.fields import build
 from selmaint.problem.problem import Problem
-from selmaint.wording import Known, show
+from selmaint.support.wording import Known, show
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

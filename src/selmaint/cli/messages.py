@@ -11,7 +11,7 @@ import click
 
 from selmaint.errors import SelmaintError, SelmaintWarning
 from selmaint.problem.result import Progress
-from selmaint.wording import printable
+from selmaint.support.wording import printable
 
 BAD_INPUT, NO_PLAN = 2, 3
 _PATIENCE = 0.5  # seconds before a progress bar appears

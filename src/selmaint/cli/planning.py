@@ -12,7 +12,7 @@ from selmaint.cli.outputs import Output, emit, output_options
 from selmaint.io.orders.write import order_rows
 from selmaint.io.summary import aim, plan_summary, proof
 from selmaint.problem.problem import evaluator_of, scale_of
-from selmaint.wording import counted, listing
+from selmaint.support.wording import counted, listing
 
 
 @click.command()

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from selmaint.errors import InputError, warn
-from selmaint.wording import show
+from selmaint.support.wording import show
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,7 +11,7 @@ from selmaint.problem.plan import Plan
 from selmaint.problem.problem import evaluator_of
 from selmaint.problem.result import GAP
 from selmaint.problem.what_if import plan_of
-from selmaint.wording import amount, chance, printable
+from selmaint.support.wording import amount, chance, printable
 
 NOUNS = {"cost": "budget", "time": "break"}
 OTHER = {"cost": "time", "time": "cost"}

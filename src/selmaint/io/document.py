@@ -9,8 +9,8 @@ from typing import Any
 
 from selmaint.errors import Faults, InputError
 from selmaint.io.charsets import decode_text
+from selmaint.support.wording import show
 from selmaint.system.blocks import TOO_DEEP
-from selmaint.wording import show
 
 
 def parse_document(content: bytes, name: str, faults: Faults) -> Any:

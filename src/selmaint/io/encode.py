@@ -4,24 +4,24 @@ import math
 from typing import Any, TypeVar
 
 from selmaint.errors import InputError
-from selmaint.fields import parameters
 from selmaint.io.decode.keys import FORMAT
 from selmaint.io.decode.types import MATRICES
 from selmaint.objectives.base import OBJECTIVES
-from selmaint.plugins import Registry
+from selmaint.plugins.fields import parameters
+from selmaint.plugins.registry import Registry
 from selmaint.problem.plan import Action, Plan
 from selmaint.problem.problem import Problem, scale_of
 from selmaint.problem.result import Result
 from selmaint.savings.base import SAVING_MODELS, SavingModel
 from selmaint.savings.models import Independent
 from selmaint.savings.parameters import by_type, matrices_changed
+from selmaint.support.values import thaw
+from selmaint.support.wording import show
 from selmaint.system.blocks import Block, Series
 from selmaint.system.component import Component
 from selmaint.system.matrices import mirrored
 from selmaint.system.states import Scale
 from selmaint.system.system import System
-from selmaint.values import thaw
-from selmaint.wording import show
 
 Base = TypeVar("Base")
 

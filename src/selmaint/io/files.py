@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from selmaint.errors import InputError
-from selmaint.wording import Known, printable, show
+from selmaint.support.wording import Known, printable, show
 
 MOST_BYTES = 256 * 2**20
 TOO_LARGE = f"is larger than the limit of {MOST_BYTES // 2**20} MB"

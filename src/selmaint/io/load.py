@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from selmaint.errors import Faults, InputError
-from selmaint.io.decode import decode_problem
+from selmaint.io.decode.problem import decode_problem
 from selmaint.io.document import parse_document
 from selmaint.io.files import FilePath, path_name, read_bytes
 from selmaint.io.tables.parts import TableParts
 from selmaint.io.tables.table import TableSource
 from selmaint.problem.problem import Problem
-from selmaint.wording import listing, show
+from selmaint.support.wording import listing, show
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from selmaint.io.decode.keys import FORMAT
+from selmaint.system.component import MOST_COMPONENTS
 from selmaint.system.states import MOST_STATES
-from selmaint.system.system import MOST_COMPONENTS
 
 Schema = dict[str, Any]
 

@@ -9,7 +9,7 @@ from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
 from selmaint.problem.what_if import evaluate
-from selmaint.wording import amount, chance, counted, printable, show
+from selmaint.support.wording import amount, chance, counted, printable, show
 
 _MOST_ACTIONS = 200
 

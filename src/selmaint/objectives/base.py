@@ -8,11 +8,11 @@ import attrs
 import numpy as np
 
 from selmaint.errors import InputError, PluginError, blamed, located
-from selmaint.fields import frozen_fields
-from selmaint.plugins import Registry
+from selmaint.plugins.fields import frozen_fields
+from selmaint.plugins.registry import Registry
+from selmaint.support.values import EMPTY, Floats, FrozenMap, number, settle
+from selmaint.support.wording import show
 from selmaint.system.states import ByLevel, Scale, State
-from selmaint.values import EMPTY, Floats, FrozenMap, number, settle
-from selmaint.wording import show
 
 
 @attrs.frozen(eq=False)

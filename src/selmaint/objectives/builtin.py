@@ -5,8 +5,8 @@ import math
 import attrs
 
 from selmaint.objectives.base import Figures, Objective, Weights
+from selmaint.support.values import Floats
 from selmaint.system.states import State
-from selmaint.values import Floats
 
 
 @attrs.frozen

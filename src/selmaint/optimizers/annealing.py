@@ -10,7 +10,7 @@ from selmaint.optimizers.local.pace import Pace, default_steps
 from selmaint.optimizers.local.polish import polish
 from selmaint.optimizers.local.walk import Walk
 from selmaint.optimizers.search import Search
-from selmaint.values import Floats, optional, settle, whole
+from selmaint.support.values import Floats, optional, settle, whole
 
 _HOT, _COLD = 0.1, 0.001  # the share of uphill moves that pass, at the start and at the end
 _RATE = 0.05

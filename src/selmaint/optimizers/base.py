@@ -6,7 +6,7 @@ import attrs
 from numpy.typing import ArrayLike
 
 from selmaint.optimizers.search import Search
-from selmaint.plugins import Registry
+from selmaint.plugins.registry import Registry
 
 OUT_OF_TIME = "Stopped at the time limit."
 

@@ -5,8 +5,8 @@ Neither finds all such options, and neither discards one without keeping its bet
 
 import numpy as np
 
-from selmaint.arrays import first_minima, owners, run_lengths, run_starts
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import first_minima, owners, run_lengths, run_starts
+from selmaint.support.values import Floats, Ints
 
 
 def sift(values: Floats, owner: Ints, score: Floats, rounds: int) -> Ints:

@@ -13,7 +13,7 @@ from selmaint.optimizers.trim import trimmed, trimmed_best
 from selmaint.problem.evaluator import CHUNK
 from selmaint.problem.layout import Layout
 from selmaint.problem.limits import tied_with
-from selmaint.values import Ints, settle, whole
+from selmaint.support.values import Ints, settle, whole
 
 
 @attrs.frozen(kw_only=True)

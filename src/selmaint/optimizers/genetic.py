@@ -11,7 +11,7 @@ from selmaint.optimizers.local.pace import Pace, default_steps
 from selmaint.optimizers.local.polish import polish
 from selmaint.optimizers.local.walk import Walk
 from selmaint.optimizers.search import Search
-from selmaint.values import Floats, Ints, flag, optional, probability, settle, whole
+from selmaint.support.values import Floats, Ints, flag, optional, probability, settle, whole
 
 _IMPROVEMENTS = 6  # steps of local improvement for each child
 _MUTABLE = 30  # subsystems; in a larger system, no more are mutated than in one of this size

@@ -5,7 +5,7 @@ import numpy as np
 from selmaint.objectives.base import losses
 from selmaint.problem.limits import caps_of
 from selmaint.problem.problem import Problem, evaluator_of, scale_of
-from selmaint.values import Bools, Floats
+from selmaint.support.values import Bools, Floats
 
 HOPELESS = 1e4  # a finite stand-in for the risk of a level that is out of reach
 

@@ -14,8 +14,8 @@ from selmaint.objectives.base import Figures, figures_of
 from selmaint.optimizers.judge import Judge
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Progress
-from selmaint.values import Bools, Floats, Ints
-from selmaint.wording import show
+from selmaint.support.values import Bools, Floats, Ints
+from selmaint.support.wording import show
 
 
 @attrs.frozen(eq=False)

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from selmaint.arrays import chunks
 from selmaint.optimizers.search import Search, judge_of
 from selmaint.problem.evaluator import CHUNK
 from selmaint.problem.layout import Rows
-from selmaint.values import Bools, Floats, Ints
+from selmaint.support.arrays import chunks
+from selmaint.support.values import Bools, Floats, Ints
 
 _NOISE = 1e-13  # relative: what summing in another order can change
 _GRACE = 4_000_000  # components that may still be evaluated once the deadline has passed

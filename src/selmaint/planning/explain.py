@@ -15,8 +15,8 @@ from selmaint.optimizers.search import Search, judge_of
 from selmaint.problem.limits import SLACK, Limits
 from selmaint.problem.problem import restated
 from selmaint.problem.result import GAP, relative_gap
-from selmaint.values import Ints
-from selmaint.wording import listing, show
+from selmaint.support.values import Ints
+from selmaint.support.wording import listing, show
 
 _BRIEF = Effort(attempts=Effort().attempts[:3])  # a limit that works will do, if proof comes hard
 _NOUNS = ("a budget", "a break")

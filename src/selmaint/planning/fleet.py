@@ -11,7 +11,7 @@ from selmaint.optimizers.base import Optimizer
 from selmaint.planning.solve import run, settings
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
-from selmaint.wording import show
+from selmaint.support.wording import show
 
 
 def solve_many(

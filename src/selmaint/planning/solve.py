@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blamed, located
-from selmaint.fields import build, check_class
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
 from selmaint.optimizers.search import BadTargetsError, Search, history_of, kept_bound
 from selmaint.optimizers.trim import trimmed_best
 from selmaint.planning.verdict import verdict
+from selmaint.plugins.fields import build, check_class
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem, evaluator_of
 from selmaint.problem.result import Progress, Result
 from selmaint.problem.what_if import target_array
+from selmaint.support.values import Ints, number, whole
+from selmaint.support.wording import show
 from selmaint.system.states import State
-from selmaint.values import Ints, number, whole
-from selmaint.wording import show
 
 
 def solve(

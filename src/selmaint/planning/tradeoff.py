@@ -15,9 +15,9 @@ from selmaint.problem.batches import RESOURCES
 from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem, checked_problem, evaluator_of, restated, scale_of
 from selmaint.problem.result import Result
+from selmaint.support.values import flag, number, one_of, optional, whole
+from selmaint.support.wording import show
 from selmaint.system.states import State
-from selmaint.values import flag, number, one_of, optional, whole
-from selmaint.wording import show
 
 MORE = 1.1
 _MOST_POINTS = 1000

@@ -11,8 +11,8 @@ from selmaint.optimizers.search import BadTargetsError, Search, checked_plans, j
 from selmaint.planning.explain import why_infeasible, why_out_of_reach
 from selmaint.problem.result import GAP, Progress, Result, relative_gap
 from selmaint.problem.what_if import plan_of
-from selmaint.values import Ints, is_number
-from selmaint.wording import show
+from selmaint.support.values import Ints, is_number
+from selmaint.support.wording import show
 
 
 def verdict(

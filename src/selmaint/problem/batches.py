@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from selmaint.arrays import offsets, owners, ranges
 from selmaint.errors import InputError, PluginError, blamed, warn
 from selmaint.problem.layout import Layout, Rows
 from selmaint.savings.base import Repair, SavingModel
+from selmaint.support.arrays import offsets, owners, ranges
+from selmaint.support.values import Floats, Ints, is_number
+from selmaint.support.wording import show
 from selmaint.system.states import Scale
-from selmaint.values import Floats, Ints, is_number
-from selmaint.wording import show
 
 RESOURCES = ("cost", "time")
 

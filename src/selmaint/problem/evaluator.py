@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from selmaint.arrays import run_starts
 from selmaint.problem.batches import Batches
 from selmaint.problem.layout import Layout, Rows
 from selmaint.problem.reliability import Risks
 from selmaint.savings.base import SavingModel
+from selmaint.support.arrays import run_starts
+from selmaint.support.values import Floats, Ints
 from selmaint.system.states import Scale
 from selmaint.system.system import System
-from selmaint.values import Floats, Ints
 
 CHUNK = 1 << 16  # components evaluated at once: few enough to stay in the processor's cache
 

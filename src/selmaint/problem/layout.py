@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from selmaint.arrays import offsets, owners, ranges
+from selmaint.support.arrays import offsets, owners, ranges
+from selmaint.support.values import Bools, Ints
 from selmaint.system.blocks import Block
 from selmaint.system.component import Component
 from selmaint.system.system import System
-from selmaint.values import Bools, Ints
 
 
 class Layout:

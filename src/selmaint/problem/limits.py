@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from selmaint.errors import Faults, InputError
+from selmaint.support.values import EMPTY, Floats, FrozenMap, number, optional, probability, settle
+from selmaint.support.wording import show
 from selmaint.system.states import Scale, State
-from selmaint.values import EMPTY, Floats, FrozenMap, number, optional, probability, settle
-from selmaint.wording import show
 
 SLACK = 1e-9  # relative: how far rounding may take a plan past a limit, or apart from an equal
 RISK_SLACK = 1e-15  # absolute, on -log(reliability): a float cannot hold a floor more exactly

@@ -5,8 +5,8 @@ from typing import Any
 
 import attrs
 
+from selmaint.support.values import EMPTY
 from selmaint.system.states import State
-from selmaint.values import EMPTY
 
 
 @attrs.frozen

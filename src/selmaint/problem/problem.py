@@ -8,17 +8,17 @@ import attrs
 import numpy as np
 
 from selmaint.errors import Faults, InputError, located
-from selmaint.fields import check_class
 from selmaint.objectives.base import Objective, losses
 from selmaint.objectives.builtin import MaxReliability
+from selmaint.plugins.fields import check_class
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.limits import Limits, labelled_floors
 from selmaint.savings.base import SavingModel
 from selmaint.savings.coverage import check_coverage
 from selmaint.savings.models import Independent
+from selmaint.support.values import instance, one_of, optional, settle, text
 from selmaint.system.states import Scale, state_names
 from selmaint.system.system import System
-from selmaint.values import instance, one_of, optional, settle, text
 
 STATE_ORDER = one_of("worst-first", "best-first")
 NEEDS_NAMES = '"best-first" needs `states`; list the names of the states'
@@ -108,7 +108,7 @@ class Problem:
         Raises:
             InputError: With every fault in the data.
         """
-        from selmaint.io.decode import decode_problem
+        from selmaint.io.decode.problem import decode_problem
 
         return decode_problem(data)
 

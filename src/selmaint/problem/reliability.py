@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from selmaint.arrays import offsets, owners, ranges
 from selmaint.problem.layout import Layout, Rows
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import offsets, owners, ranges
+from selmaint.support.values import Floats, Ints
 
 
 def complement(log_probability: Floats) -> Floats:

@@ -11,10 +11,10 @@ from selmaint.problem.batches import RESOURCES
 from selmaint.problem.limits import caps_of
 from selmaint.problem.plan import Action, Plan
 from selmaint.problem.problem import Problem, checked_problem, evaluator_of, scale_of
+from selmaint.support.values import Floats, Ints
+from selmaint.support.wording import Known, chance, show
 from selmaint.system.component import Component
 from selmaint.system.states import ByLevel, Scale, State
-from selmaint.values import Floats, Ints
-from selmaint.wording import Known, chance, show
 
 
 def evaluate(problem: Problem, targets: Mapping[str, State] | Plan) -> Plan:

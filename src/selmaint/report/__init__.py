@@ -6,7 +6,7 @@ from selmaint.errors import InputError, needs_extra
 from selmaint.io.files import FilePath, check_writable, path_name, write_bytes
 from selmaint.planning.tradeoff import Tradeoff
 from selmaint.problem.result import Result
-from selmaint.wording import show
+from selmaint.support.wording import show
 
 
 def check_report_target(path: FilePath) -> None:

@@ -17,9 +17,9 @@ from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
 from selmaint.report.measures import running_totals, weakness
 from selmaint.report.style import ACCENT, DARK, MUTED, axes_for, legend, plain, short
+from selmaint.support.values import Floats, one_of, whole
+from selmaint.support.wording import amount
 from selmaint.system.states import State
-from selmaint.values import Floats, one_of, whole
-from selmaint.wording import amount
 
 _MOST_NINES = 15
 

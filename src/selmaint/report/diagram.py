@@ -14,9 +14,9 @@ from selmaint.problem.problem import Problem, evaluator_of, scale_of
 from selmaint.report.geometry import BOX, Geometry
 from selmaint.report.measures import states_after
 from selmaint.report.style import MUTED, WIDTH, axes_for, ink_on, legend, short, state_colours
+from selmaint.support.values import Ints
+from selmaint.support.wording import Known
 from selmaint.system.system import Subsystem
-from selmaint.values import Ints
-from selmaint.wording import Known
 
 MOST_BOXES = 150
 _WIDEST, _TALLEST = 11, 62  # units; beyond these, labels would be too small to read

@@ -5,8 +5,8 @@ import numpy as np
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem, evaluator_of, scale_of
 from selmaint.problem.what_if import target_array
+from selmaint.support.values import Floats, Ints
 from selmaint.system.states import State
-from selmaint.values import Floats, Ints
 
 
 def states_after(problem: Problem, plan: Plan | None) -> Ints:

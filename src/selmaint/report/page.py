@@ -26,8 +26,8 @@ from selmaint.report import charts
 from selmaint.report.diagram import block_diagram, geometry_of, height_of
 from selmaint.report.measures import weakness
 from selmaint.report.style import WIDTH
+from selmaint.support.wording import amount, counted, printable
 from selmaint.system.system import Subsystem
-from selmaint.wording import amount, counted, printable
 
 _LISTED, _LISTED_OF_MANY, _FOLDED = 200, 40, 20_000  # repairs
 _WEAKEST = 10

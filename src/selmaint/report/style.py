@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from selmaint.values import Floats
-from selmaint.wording import printable
+from selmaint.support.values import Floats
+from selmaint.support.wording import printable
 
 DARK, MUTED, ACCENT = "#17365d", "#6b7280", "#c2570c"
 WIDTH = 7.2  # inches: the text width of a printed page

@@ -9,11 +9,11 @@ from typing import Any, Literal
 import attrs
 
 from selmaint.errors import InputError
-from selmaint.fields import frozen_fields
-from selmaint.plugins import Registry
+from selmaint.plugins.fields import frozen_fields
+from selmaint.plugins.registry import Registry
 from selmaint.savings.parameters import Parameter, Unturned, by_type, highest, parameter
-from selmaint.values import is_list, is_number, number, one_of, settle
-from selmaint.wording import Known, show
+from selmaint.support.values import is_list, is_number, number, one_of, settle
+from selmaint.support.wording import Known, show
 
 
 @attrs.frozen

@@ -7,11 +7,11 @@ from typing import Any, TypeAlias
 import attrs
 
 from selmaint.errors import Faults, InputError, located
-from selmaint.fields import parameters
+from selmaint.plugins.fields import parameters
+from selmaint.support.values import LARGEST, FrozenMap, is_list, number, text
+from selmaint.support.wording import show
 from selmaint.system.matrices import ORDER_HINT, entry, read_square, size_of
 from selmaint.system.states import Scale
-from selmaint.values import LARGEST, FrozenMap, is_list, number, text
-from selmaint.wording import show
 
 Parameter: TypeAlias = float | Mapping[str, float | Sequence[Sequence[float | None]]]
 

@@ -1,13 +1,13 @@
 """Series and parallel blocks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import attrs
 
 from selmaint.errors import StructureError
+from selmaint.support.wording import show
 from selmaint.system.component import Component
-from selmaint.wording import show
 
 MOST_DEPTH = 100
 TOO_DEEP = f"blocks nest deeper than the limit of {MOST_DEPTH}; flatten the structure"
@@ -80,3 +80,8 @@ def leaves(blocks: Iterable[Block]) -> Iterator[Component]:
             yield block
         else:
             yield from leaves(block.members)
+
+
+def stages(block: Block) -> Sequence[Block]:
+    """The members of the outermost series."""
+    return block.members if isinstance(block, Series) else (block,)

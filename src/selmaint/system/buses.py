@@ -11,8 +11,8 @@ from typing import NoReturn
 from networkx.utils import UnionFind
 
 from selmaint.errors import StructureError
+from selmaint.support.wording import listing, show
 from selmaint.system.component import Component
-from selmaint.wording import listing, show
 
 
 class Wiring:

@@ -6,10 +6,12 @@ from typing import Any, cast
 import attrs
 
 from selmaint.errors import Faults, InputError, located
+from selmaint.support.values import EMPTY, FrozenMap, instance, settle, text
+from selmaint.support.wording import show
 from selmaint.system.matrices import read_type, size_of
 from selmaint.system.states import Scale
-from selmaint.values import EMPTY, FrozenMap, instance, settle, text
-from selmaint.wording import show
+
+MOST_COMPONENTS = 1_000_000
 
 
 @attrs.frozen
@@ -135,4 +137,11 @@ def check_bounds(
             f"{scale.show(at_least)}{'' if at_most is None else ' within at_most'}; "
             "offer one, or drop the requirement",
             "at_least",
+        )
+
+
+def check_component_count(found: int) -> None:
+    if found > MOST_COMPONENTS:
+        raise InputError(
+            f"has more than the limit of {MOST_COMPONENTS:,} components; split the system"
         )

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from selmaint.support.values import settle, text
 from selmaint.system.blocks import Block, Parallel
 from selmaint.system.component import Component
-from selmaint.values import settle, text
 
 if TYPE_CHECKING:
     import networkx as nx

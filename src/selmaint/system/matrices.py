@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from selmaint.errors import Faults, InputError, located, warn
+from selmaint.support.values import is_list, number
+from selmaint.support.wording import show
 from selmaint.system.states import Scale, check_state_count
-from selmaint.values import is_list, number
-from selmaint.wording import show
 
 Matrix = tuple[tuple[float, ...], ...]
 RepairMatrix = tuple[tuple[float | None, ...], ...]

@@ -11,14 +11,13 @@ from typing import Any, NoReturn
 import networkx as nx
 
 from selmaint.errors import StructureError, located
-from selmaint.system.blocks import Block, Series, leaves
+from selmaint.support.values import text
+from selmaint.support.wording import listing, show
+from selmaint.system.blocks import Block, Series, leaves, stages
 from selmaint.system.buses import Wiring
-from selmaint.system.component import Component
+from selmaint.system.component import Component, check_component_count
 from selmaint.system.graph import Junction
 from selmaint.system.reduction import reduce_links
-from selmaint.system.system import check_component_count, stages
-from selmaint.values import text
-from selmaint.wording import listing, show
 
 
 def recognise(graph: Any) -> tuple[Sequence[Block], dict[str, str]]:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from selmaint.errors import StructureError
+from selmaint.support.wording import listing
 from selmaint.system.blocks import MOST_DEPTH, TOO_DEEP, Block, Parallel, Series
 from selmaint.system.component import Component
-from selmaint.wording import listing
 
 
 class _Link(NamedTuple):

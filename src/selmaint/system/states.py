@@ -6,8 +6,8 @@ from typing import Any, Generic
 import attrs
 
 from selmaint.errors import InputError
-from selmaint.values import Value, is_list, is_number, is_whole, text
-from selmaint.wording import fold, listing, show
+from selmaint.support.values import Value, is_list, is_number, is_whole, text
+from selmaint.support.wording import fold, listing, show
 
 MOST_STATES = 32
 

@@ -11,23 +11,14 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from selmaint.errors import Faults, InputError, StructureError
-from selmaint.system.blocks import Block, Parallel, Series, check_block, leaves, simplified
-from selmaint.system.component import Component, ComponentType
+from selmaint.support.values import FrozenMap, instance, settle, text
+from selmaint.support.wording import counted, listing, show
+from selmaint.system.blocks import Block, Parallel, check_block, leaves, simplified, stages
+from selmaint.system.component import Component, ComponentType, check_component_count
 from selmaint.system.graph import Junction, draw
-from selmaint.values import FrozenMap, instance, settle, text
-from selmaint.wording import counted, listing, show
 
 if TYPE_CHECKING:
     import networkx as nx
-
-MOST_COMPONENTS = 1_000_000
-
-
-def check_component_count(found: int) -> None:
-    if found > MOST_COMPONENTS:
-        raise InputError(
-            f"has more than the limit of {MOST_COMPONENTS:,} components; split the system"
-        )
 
 
 def _in_parallel(members: Any) -> tuple[Block, ...]:
@@ -149,11 +140,6 @@ def _subsystems(found: Any) -> tuple[Subsystem, ...]:
     if not subsystems:
         raise InputError("there are none; a system needs at least one component")
     return subsystems
-
-
-def stages(block: Block) -> Sequence[Block]:
-    """The members of the outermost series."""
-    return block.members if isinstance(block, Series) else (block,)
 
 
 def assemble(blocks: Sequence[Block], labels: Mapping[str, str]) -> System:

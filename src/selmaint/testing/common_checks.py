@@ -11,11 +11,11 @@ import attrs
 import numpy as np
 
 from selmaint.errors import SelmaintError
-from selmaint.fields import build, parameters
+from selmaint.plugins.fields import build, parameters
 from selmaint.problem.problem import Problem
+from selmaint.support.values import thaw
+from selmaint.support.wording import show
 from selmaint.testing.samples import Plugin, exercise, require
-from selmaint.values import thaw
-from selmaint.wording import show
 
 
 def is_a_frozen_value(plugin: Plugin, problems: Sequence[Problem]) -> None:

@@ -9,9 +9,9 @@ from selmaint.objectives.base import Objective
 from selmaint.optimizers.base import Optimizer
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.savings.base import SavingModel
+from selmaint.support.wording import show
 from selmaint.testing import common_checks, objective_checks, optimizer_checks, saving_checks
 from selmaint.testing.samples import Plugin, sample_problems
-from selmaint.wording import show
 
 Check = Callable[[Any, Sequence[Problem]], None]
 

@@ -7,9 +7,9 @@ import numpy as np
 from selmaint.objectives.base import Objective, figures_of, losses, weight_vector, weighted
 from selmaint.optimizers.search import Search
 from selmaint.problem.problem import Problem, evaluator_of, scale_of
+from selmaint.support.values import Floats
 from selmaint.system.states import Scale
 from selmaint.testing.samples import require
-from selmaint.values import Floats
 
 
 def _cases(problems: Sequence[Problem]) -> Iterator[tuple[Floats, Scale]]:

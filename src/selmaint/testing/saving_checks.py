@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from selmaint.problem.problem import Problem
 from selmaint.savings.base import Repair, SavingModel
+from selmaint.support.values import is_number
+from selmaint.support.wording import show
 from selmaint.testing.samples import require
-from selmaint.values import is_number
-from selmaint.wording import show
 
 
 def _batches(problems: Sequence[Problem]) -> Iterator[tuple[float, int, Repair]]:

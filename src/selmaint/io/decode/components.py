@@ -7,10 +7,10 @@ import attrs
 
 from selmaint.errors import Faults, InputError
 from selmaint.io.decode.keys import check_keys, label, mapping
+from selmaint.support.values import EMPTY, optional
+from selmaint.support.wording import Known, show
 from selmaint.system.component import Component, ComponentType, check_bounds, extra_text
 from selmaint.system.states import Scale
-from selmaint.values import EMPTY, optional
-from selmaint.wording import Known, show
 
 _KEYS = ("id", "type", "state", "subsystem", "at_least", "at_most", "extra")
 

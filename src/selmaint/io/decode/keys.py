@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from selmaint.errors import Faults, InputError
-from selmaint.values import text
-from selmaint.wording import Known, show
+from selmaint.support.values import text
+from selmaint.support.wording import Known, show
 
 FORMAT = 1
 

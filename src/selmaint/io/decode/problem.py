@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from selmaint.errors import Faults, InputError, located
 from selmaint.io.decode.components import Entries, decode_components, file_entries
@@ -10,17 +10,14 @@ from selmaint.io.decode.keys import FORMAT, check_keys, mapping
 from selmaint.io.decode.question import decode_limits, decode_objective, decode_saving
 from selmaint.io.decode.structure import by_structure, by_subsystem
 from selmaint.io.decode.types import MATRICES, decode_types
+from selmaint.io.tables.parts import TableParts
 from selmaint.problem.batches import RESOURCES
 from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem
+from selmaint.support.values import is_list, is_whole, optional, text
+from selmaint.support.wording import Known, show
 from selmaint.system.blocks import TOO_DEEP
-from selmaint.system.component import ComponentType
+from selmaint.system.component import ComponentType, check_component_count
 from selmaint.system.states import Scale, check_state_count, state_names
-from selmaint.system.system import check_component_count
-from selmaint.values import is_list, is_whole, optional, text
-from selmaint.wording import Known, show
-
-if TYPE_CHECKING:
-    from selmaint.io.tables.parts import TableParts
 
 _KEYS = (
     *("format", "name", "states", "state_order", "types", "components", "structure"),
@@ -30,7 +27,7 @@ _TABLES = {"types": "the repairs and transitions tables", "components": "the com
 
 
 def decode_problem(
-    data: Any, origin: str = "", tables: "TableParts | None" = None, faults: Faults | None = None
+    data: Any, origin: str = "", tables: TableParts | None = None, faults: Faults | None = None
 ) -> Problem:
     """`origin` names the file, and `faults` are any that its parser found."""
     own, everything = Faults() if faults is None else faults, Faults()
@@ -49,7 +46,7 @@ def decode_problem(
 
 
 class _Decoder:
-    def __init__(self, data: Any, tables: "TableParts | None", faults: Faults) -> None:
+    def __init__(self, data: Any, tables: TableParts | None, faults: Faults) -> None:
         self.data = {key: value for key, value in mapping(data).items() if value is not None}
         self.tables, self.faults = tables, faults
         self.fields: dict[str, Any] = {}

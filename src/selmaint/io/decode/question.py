@@ -5,20 +5,20 @@ from functools import partial
 from typing import Any, TypeVar
 
 from selmaint.errors import Faults, InputError, located
-from selmaint.fields import build, parameters
 from selmaint.io.decode.keys import check_keys, mapping
 from selmaint.objectives.base import OBJECTIVES, Objective
-from selmaint.plugins import Registry
+from selmaint.plugins.fields import build, parameters
+from selmaint.plugins.registry import Registry
 from selmaint.problem.limits import Limits, labelled_floors
 from selmaint.problem.problem import fitted
 from selmaint.savings.base import SAVING_MODELS, SavingModel
 from selmaint.savings.coverage import check_coverage
 from selmaint.savings.parameters import Unturned, by_type, highest, matrices_changed
+from selmaint.support.values import is_list
+from selmaint.support.wording import Known, listing, show
 from selmaint.system.component import ComponentType
 from selmaint.system.matrices import entry, mirrored, read_square
 from selmaint.system.states import Scale
-from selmaint.values import is_list
-from selmaint.wording import Known, listing, show
 
 Base = TypeVar("Base")
 

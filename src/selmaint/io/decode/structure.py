@@ -7,11 +7,11 @@ from typing import Any
 from selmaint.errors import Faults, InputError, warn
 from selmaint.io.decode.components import Register
 from selmaint.io.decode.keys import label
-from selmaint.system.blocks import MOST_DEPTH, TOO_DEEP, Block, Parallel, Series
+from selmaint.support.values import is_list
+from selmaint.support.wording import Known, fold, listing, show
+from selmaint.system.blocks import MOST_DEPTH, TOO_DEEP, Block, Parallel, Series, stages
 from selmaint.system.component import Component
-from selmaint.system.system import System, assemble, stages
-from selmaint.values import is_list
-from selmaint.wording import Known, fold, listing, show
+from selmaint.system.system import System, assemble
 
 _BLOCKS: dict[str, type[Series] | type[Parallel]] = {"series": Series, "parallel": Parallel}
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from selmaint.errors import Faults
 from selmaint.io.decode.keys import check_keys, label, mapping
+from selmaint.support.wording import Known
 from selmaint.system.component import ComponentType, checked_type
 from selmaint.system.matrices import mirrored, read_type
 from selmaint.system.states import Scale
-from selmaint.wording import Known
 
 MATRICES = ("transition", "cost", "time")
 

@@ -17,9 +17,9 @@ from selmaint.io.tables.sheet import Sheet
 from selmaint.io.tables.table import Table, TableSource, as_table
 from selmaint.problem.problem import Problem, checked_problem, scale_of
 from selmaint.problem.what_if import check_repair
+from selmaint.support.wording import Known, printable, show
 from selmaint.system.component import Component
 from selmaint.system.states import State
-from selmaint.wording import Known, printable, show
 
 
 def read_work_orders(problem: Problem, source: TableSource) -> dict[str, State]:

@@ -12,7 +12,7 @@ from selmaint.io.files import FilePath, path_name, write_bytes
 from selmaint.io.orders.formulas import guarded
 from selmaint.io.tables.columns import WORK_ORDERS
 from selmaint.problem.plan import Action, Plan
-from selmaint.wording import fold, printable, show
+from selmaint.support.wording import fold, printable, show
 
 _HEADERS = ("component", "type", "subsystem", "from", "to", "cost", "time")
 _LONGEST_CELL = 32_767  # characters: the most that Excel holds

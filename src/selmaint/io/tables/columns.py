@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from selmaint.errors import Faults
-from selmaint.wording import Known, fold, listing
+from selmaint.support.wording import Known, fold, listing
 
 _STATE = "state, condition, grade, condition grade"
 

@@ -8,8 +8,8 @@ from selmaint.io.tables.columns import header_key
 from selmaint.io.tables.grid import text_of
 from selmaint.io.tables.names import Matcher
 from selmaint.io.tables.sheet import Sheet
+from selmaint.support.wording import fold, show
 from selmaint.system.states import Scale
-from selmaint.wording import fold, show
 
 _NO_VALUE = re.compile(r"null|none|nan|n/a|<na>|\\n|[-–—?]+|#(n/a|[a-z/0]+[!?])")
 _ROUNDED = re.compile(r"\d[.,]\d+e\+\d\d")

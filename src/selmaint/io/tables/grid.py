@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from selmaint.values import is_number, is_whole
-from selmaint.wording import show
+from selmaint.support.values import is_number, is_whole
+from selmaint.support.wording import show
 
 _EDGES = re.compile(r"\A[\s\u200b-\u200f\u2060\ufeff]+|[\s\u200b-\u200f\u2060\ufeff]+\Z")
 

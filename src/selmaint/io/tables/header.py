@@ -14,7 +14,7 @@ from selmaint.io.tables.delimited import text_grids
 from selmaint.io.tables.grid import Grid, Row, text_of
 from selmaint.io.tables.records import record_grid
 from selmaint.io.tables.table import Table
-from selmaint.wording import Known, fold, listing, show
+from selmaint.support.wording import Known, fold, listing, show
 
 _MOST_TITLE_ROWS = 50
 _ENCODING = "save it as UTF-8, or give the code page with --encoding or Table(encoding=...)"

@@ -7,9 +7,9 @@ from selmaint.errors import InputError
 from selmaint.io.tables.names import Matcher
 from selmaint.io.tables.numbers import read_numbers
 from selmaint.io.tables.sheet import Sheet
+from selmaint.support.wording import Known, show
 from selmaint.system.matrices import ORDER_HINT, rescaled
 from selmaint.system.states import Scale
-from selmaint.wording import Known, show
 
 Matrices = dict[str, Any]  # by type, worst state first; None for a type whose rows are at fault
 

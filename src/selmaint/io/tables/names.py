@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from selmaint.io.tables.grid import Cell, Shown, text_of
+from selmaint.support.wording import fold
 from selmaint.system.states import Scale
-from selmaint.wording import fold
 
 
 def _key(name: str) -> str:

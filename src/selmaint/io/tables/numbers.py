@@ -15,8 +15,8 @@ from typing import NamedTuple
 from selmaint.errors import InputError
 from selmaint.io.tables.grid import Cell, Percent
 from selmaint.io.tables.sheet import Sheet
-from selmaint.values import number, probability
-from selmaint.wording import fold, show
+from selmaint.support.values import number, probability
+from selmaint.support.wording import fold, show
 
 _NUMBER = re.compile(r"([^\d.,]*?) ?([-+]?)([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d{1,3})? ?(\D*)")
 _CODES = (

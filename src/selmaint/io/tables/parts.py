@@ -13,10 +13,10 @@ from selmaint.io.tables.names import Matcher, commonest
 from selmaint.io.tables.register import read_register
 from selmaint.io.tables.sheet import Sheet
 from selmaint.io.tables.table import Table, TableSource, as_table
+from selmaint.support.values import is_list
+from selmaint.support.wording import listing
 from selmaint.system.component import ComponentType
 from selmaint.system.states import MOST_STATES, Scale
-from selmaint.values import is_list
-from selmaint.wording import listing
 
 
 class TableParts:

@@ -6,8 +6,8 @@ from typing import Any
 
 from selmaint.errors import InputError
 from selmaint.io.tables.grid import Grid, Row, cell_of
-from selmaint.system.system import MOST_COMPONENTS
-from selmaint.wording import show
+from selmaint.support.wording import show
+from selmaint.system.component import MOST_COMPONENTS
 
 
 def record_grid(records: Iterable[Any], name: str) -> Grid:

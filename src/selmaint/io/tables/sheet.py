@@ -8,8 +8,8 @@ from selmaint.io.tables.columns import Columns
 from selmaint.io.tables.grid import Cell, Odd, Row, text_of
 from selmaint.io.tables.header import Headed, find_header
 from selmaint.io.tables.table import Table
-from selmaint.system.system import MOST_COMPONENTS
-from selmaint.wording import listing, show
+from selmaint.support.wording import listing, show
+from selmaint.system.component import MOST_COMPONENTS
 
 
 class Sheet:

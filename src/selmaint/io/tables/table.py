@@ -7,8 +7,8 @@ import attrs
 
 from selmaint.errors import InputError
 from selmaint.io.files import FilePath, is_path
-from selmaint.values import EMPTY, FrozenMap, instance, one_of, optional, settle, text
-from selmaint.wording import show
+from selmaint.support.values import EMPTY, FrozenMap, instance, one_of, optional, settle, text
+from selmaint.support.wording import show
 
 
 @attrs.frozen

@@ -12,8 +12,8 @@ from typing import Any
 from selmaint.errors import InputError, SelmaintError, needs_extra
 from selmaint.io.files import MOST_BYTES, TOO_LARGE
 from selmaint.io.tables.grid import Cell, Grid, Odd, Percent, Row, Shown, cell_of
-from selmaint.values import is_number
-from selmaint.wording import Known, fold, show
+from selmaint.support.values import is_number
+from selmaint.support.wording import Known, fold, show
 
 _LITERAL = r'"[^"]*"|\\.|[- ]'  # text within a number format
 _UNCALCULATED = Odd(

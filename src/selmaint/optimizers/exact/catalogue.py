@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from selmaint.arrays import chunks, owners, ranges, run_lengths, run_starts
 from selmaint.optimizers.dominance import sift
 from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.counting import Kinds
@@ -12,7 +11,8 @@ from selmaint.optimizers.exact.wide import Wide
 from selmaint.optimizers.search import Search, judge_of
 from selmaint.problem.evaluator import CHUNK
 from selmaint.problem.layout import Rows
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import chunks, owners, ranges, run_lengths, run_starts
+from selmaint.support.values import Floats, Ints
 
 
 class Catalogue:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from selmaint.arrays import offsets, ranges, run_lengths, run_starts
 from selmaint.optimizers.dominance import sift
 from selmaint.optimizers.exact.knapsack import Knapsack
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import offsets, ranges, run_lengths, run_starts
+from selmaint.support.values import Floats, Ints
 
 
 class Core:

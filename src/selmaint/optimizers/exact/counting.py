@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from selmaint.arrays import offsets, owners, ranges, run_lengths, run_starts
 from selmaint.problem.layout import Layout, Rows
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import offsets, owners, ranges, run_lengths, run_starts
+from selmaint.support.values import Floats, Ints
 
 
 def splits(members: int, choices: int) -> Ints:

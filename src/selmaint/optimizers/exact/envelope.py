@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from selmaint.arrays import run_starts
-from selmaint.values import Floats
+from selmaint.support.arrays import run_starts
+from selmaint.support.values import Floats
 
 
 @attrs.frozen(eq=False)

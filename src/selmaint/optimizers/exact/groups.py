@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from selmaint.arrays import run_starts
 from selmaint.errors import DeclinedError
 from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.counting import Kinds, splits, spread
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.search import Search, judge_of
-from selmaint.values import Floats, Ints
-from selmaint.wording import show
+from selmaint.support.arrays import run_starts
+from selmaint.support.values import Floats, Ints
+from selmaint.support.wording import show
 
 NEVER = -800.0  # exp() of this is 0, so it stands for -inf and can be multiplied by a count
 

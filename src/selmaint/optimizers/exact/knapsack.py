@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from selmaint.arrays import first_minima, run_starts
 from selmaint.optimizers.exact.catalogue import Catalogue
 from selmaint.optimizers.exact.clock import tick
-from selmaint.values import Bools, Floats, Ints
+from selmaint.support.arrays import first_minima, run_starts
+from selmaint.support.values import Bools, Floats, Ints
 
 _PRICING_BEAM = 12
 _FINITE = 1e300

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from selmaint.arrays import owners
 from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.core import Core
 from selmaint.optimizers.exact.highs import new_highs, run_watched
 from selmaint.optimizers.search import Search
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import owners
+from selmaint.support.values import Floats, Ints
 
 _LARGEST = 100.0  # HiGHS's tolerances are absolute, so each row is scaled to this coefficient
 

@@ -18,8 +18,8 @@ from selmaint.optimizers.search import Search, judge_of, keep_bound
 from selmaint.optimizers.trim import trimmed, trimmed_best
 from selmaint.problem.limits import tied_with
 from selmaint.problem.result import GAP, relative_gap
-from selmaint.values import Floats, Ints
-from selmaint.wording import show
+from selmaint.support.values import Floats, Ints
+from selmaint.support.wording import show
 
 _TIES_UP_TO = 100  # components
 _TIE_GAP = 1e-11  # well inside the 1e-9 at which two plans count as equally good

@@ -10,7 +10,7 @@ import numpy as np
 from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.knapsack import Knapsack
-from selmaint.values import Floats, Ints
+from selmaint.support.values import Floats, Ints
 
 _PENALTY = 1e4  # for overrunning the rows, as a multiple of the mix's last value
 _MOST_CUTS = 400

@@ -8,7 +8,7 @@ around the core's prices, and each partial plan gets the highest of their bounds
 import numpy as np
 
 from selmaint.optimizers.exact.core import Core
-from selmaint.values import Floats
+from selmaint.support.values import Floats
 
 _SAMPLE = 40
 _BLOCK = 1 << 14

@@ -12,7 +12,7 @@ from selmaint.optimizers.exact.knapsack import Knapsack, NoPlanError, TooWideErr
 from selmaint.optimizers.exact.mip import Mip
 from selmaint.optimizers.exact.prices import Pricer
 from selmaint.optimizers.exact.sweep import Sweep
-from selmaint.values import Floats, Ints
+from selmaint.support.values import Floats, Ints
 
 _GROWTH = 3.0
 _LARGE_CORE = 3000  # beyond this, try harder on the core at hand before widening it

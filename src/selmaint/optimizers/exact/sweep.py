@@ -9,13 +9,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from selmaint.arrays import owners, ranges
 from selmaint.optimizers.dominance import staircase
 from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.core import Core
 from selmaint.optimizers.exact.probes import Probes
 from selmaint.optimizers.search import Search
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import owners, ranges
+from selmaint.support.values import Floats, Ints
 
 _WIDEST = 1 << 17
 _MOST_MADE = 1 << 21  # states in one step

@@ -12,7 +12,7 @@ from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.envelope import Envelope
 from selmaint.optimizers.exact.groups import NEVER, GroupTables, Table
 from selmaint.problem.reliability import complement
-from selmaint.values import Floats, Ints
+from selmaint.support.values import Floats, Ints
 
 _BLOCK = 1 << 18  # numbers worked on at once
 _FEW_STAGES = 24

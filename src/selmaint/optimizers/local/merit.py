@@ -10,7 +10,7 @@ import numpy as np
 from selmaint.objectives.base import weight_vector
 from selmaint.optimizers.search import Search, judge_of
 from selmaint.problem.layout import Rows
-from selmaint.values import Floats, Ints
+from selmaint.support.values import Floats, Ints
 
 _FAR = 1e30
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from selmaint.arrays import offsets
 from selmaint.problem.layout import Layout, Rows
-from selmaint.values import Floats, Ints
+from selmaint.support.arrays import offsets
+from selmaint.support.values import Floats, Ints
 
 # A move sends one component, the pivot, to a new target. Its kind says who else goes.
 _ALONE, _PAIR, _SWAP, _BATCH, _GROUP, _BLOCK, _SOME, _TWINS = range(8)

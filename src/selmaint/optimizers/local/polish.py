@@ -4,7 +4,7 @@ import numpy as np
 
 from selmaint.optimizers.local.walk import Walk
 from selmaint.problem.layout import Rows
-from selmaint.values import Floats, Ints
+from selmaint.support.values import Floats, Ints
 
 _SAMPLED = 120_000  # components in all the moves drawn in one round
 _MOVES, _BEAM, _DEPTH = 300, 60, 6

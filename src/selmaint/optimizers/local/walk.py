@@ -10,7 +10,7 @@ from selmaint.optimizers.local.merit import Merit
 from selmaint.optimizers.local.moves import Moves
 from selmaint.optimizers.search import Search, judge_of
 from selmaint.problem.layout import Rows
-from selmaint.values import Bools, Floats, Ints
+from selmaint.support.values import Bools, Floats, Ints
 
 
 class Walk:

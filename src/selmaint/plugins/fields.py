@@ -8,8 +8,8 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 import attrs
 
 from selmaint.errors import Faults, InputError, SelmaintError
-from selmaint.values import freeze, is_number, is_whole
-from selmaint.wording import Known, show
+from selmaint.support.values import freeze, is_number, is_whole
+from selmaint.support.wording import Known, show
 
 Base = TypeVar("Base")
 

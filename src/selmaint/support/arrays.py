@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from selmaint.values import Floats, Ints
+from selmaint.support.values import Floats, Ints
 
 
 def offsets(lengths: Ints) -> Ints:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selmaint.errors import Faults, InputError
-from selmaint.wording import show
+from selmaint.support.wording import show
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]

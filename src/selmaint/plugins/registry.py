@@ -9,9 +9,9 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any, Generic, TypeVar
 
 from selmaint.errors import InputError, PluginError, located, warn
-from selmaint.fields import check_class
-from selmaint.values import text
-from selmaint.wording import Known, listing, show
+from selmaint.plugins.fields import check_class
+from selmaint.support.values import text
+from selmaint.support.wording import Known, listing, show
 
 Base = TypeVar("Base")
 

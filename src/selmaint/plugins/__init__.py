@@ -1,0 +1,1 @@
+"""How saving models, objectives and optimizers are found by name and given their parameters."""
