@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: demo test lint docs benchmark check-install
 
 demo: .venv-demo/ready
-	.venv-demo/bin/selmaint example paper-3a | .venv-demo/bin/selmaint solve -
+	.venv-demo/bin/selmaint example pumping-station | .venv-demo/bin/selmaint solve -
 
 test: .venv/ready
 	$(BIN)/pytest -n auto --maxprocesses 4

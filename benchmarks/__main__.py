@@ -10,6 +10,7 @@ from benchmarks import heuristics, proofs
 
 PARTS = {
     "peer": proofs.beside_peer,
+    "features": proofs.features,
     "command": proofs.whole_command,
     "equal-time": heuristics.at_equal_time,
     "defaults": heuristics.by_default,

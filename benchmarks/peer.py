@@ -1,24 +1,33 @@
 """The peer of `exact`: list each subsystem's options, and hand the whole knapsack to HiGHS.
 
-It shares nothing with selmaint, so it also checks selmaint's optima. It is written as a careful
+It uses nothing of selmaint, so it also checks selmaint's optima. It is written as a careful
 engineer would: identical components by count, one listing for alike subsystems, dominated options
 dropped, and rows and objective scaled. It takes the flat plants of `plants.plant` under the
 `proposed` model, in which something must be repaired.
 """
 
+import json
 import math
 from collections import Counter, defaultdict
 from functools import cache
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
+from benchmarks.measure import timed
+
 SCALE = 1e4  # what a row's limit, and a typical objective, are scaled to
 
 
+class Answer(NamedTuple):
+    proven: bool
+    loss: float  # `inf` if HiGHS has no plan
+    seconds: float  # in HiGHS alone
+
+
 def solve(data, time_limit=60.0, **options):
-    """Whether HiGHS proved its plan optimal, and that plan's loss (`inf` if it has none)."""
     objective, limits = data["objective"], data["limits"]
     floors = {int(level): -math.log(p) for level, p in limits.get("reliability", {}).items()}
     levels = sorted({*floors, objective.get("level", 0)} - {0})
@@ -32,9 +41,13 @@ def solve(data, time_limit=60.0, **options):
     for component in data["components"]:
         homes[component["subsystem"]][component["type"], component["state"]] += 1
     lister = _lister(data, levels, used)
-    blocks = [lister(tuple(sorted(groups.items()))) for groups in homes.values()]
-    proven, loss = _knapsack(blocks, np.array(list(caps.values())), time_limit, options)
-    return proven, loss + setup.get(aim, 0)
+    rules = data.get("subsystems", {})
+    blocks = [
+        lister(tuple(sorted(groups.items())), json.dumps(rules.get(name, {})))
+        for name, groups in homes.items()
+    ]
+    answer = _knapsack(blocks, np.array(list(caps.values())), time_limit, options)
+    return answer._replace(loss=answer.loss + setup.get(aim, 0))
 
 
 def _lister(data, levels, used):
@@ -54,11 +67,30 @@ def _lister(data, levels, used):
             rows.append(spent + misses)
         return np.array(rows)
 
+    def ruled_misses(groups, rule, level):
+        """The log chance of a miss for each option, from its chance of each whole output."""
+        wanted = rule.get("need") or rule["demand"][str(level)]
+        chances = np.eye(1, wanted)
+        for (name, state), size in groups:
+            kind, grown = data["types"][name], []
+            wear = kind["transition"]
+            outputs = kind.get("capacity") or [int(end >= level) for end in range(len(wear))]
+            for targets in combinations_with_replacement(range(state, len(wear)), size):
+                now = chances
+                for target in targets:
+                    pairs = zip(wear[target], outputs, strict=True)
+                    now = sum(p * np.pad(now, ((0, 0), (by, 0)))[:, :wanted] for p, by in pairs)
+                grown.append(now)
+            chances = np.stack(grown, axis=1).reshape(-1, wanted)
+        return np.log(chances.sum(axis=1))
+
     @cache
-    def subsystem(groups):
+    def subsystem(groups, rule):
         rows = np.zeros((1, 2 + len(levels)))
         for (name, state), size in groups:
             rows = (rows[:, None] + group(name, state, size)).reshape(-1, rows.shape[1])
+        if rule := json.loads(rule):
+            rows[:, 2:] = np.transpose([ruled_misses(groups, rule, k) for k in levels])
         rows = rows[(rows[:, 2:] < -1e-12).all(axis=1)]
         rows[:, 2:] = -np.log1p(-np.exp(rows[:, 2:]))
         rows = np.unique(rows[:, used], axis=0)
@@ -69,7 +101,7 @@ def _lister(data, levels, used):
 
 def _knapsack(blocks, caps, time_limit, options):
     if not all(map(len, blocks)):
-        return True, math.inf
+        return Answer(True, math.inf, 0.0)
     values, sizes = np.vstack(blocks), [len(block) for block in blocks]
     unit = sum(np.median(block[:, 0]) for block in blocks) / SCALE
     count, highs = len(values), highspy.Highs()
@@ -84,8 +116,8 @@ def _knapsack(blocks, caps, time_limit, options):
     highs.addRows(len(blocks), ones, ones, count, starts, index, np.ones(count))
     for row, cap in zip(values[:, 1:].T, caps, strict=True):
         highs.addRow(-np.inf, SCALE, count, index, row * (SCALE / cap))
-    highs.run()
+    _, seconds = timed(highs.run)
     proven = highs.getModelStatus().name in ("kOptimal", "kInfeasible")
     if not highs.getSolution().value_valid:
-        return proven, math.inf
-    return proven, highs.getInfo().objective_function_value * unit
+        return Answer(proven, math.inf, seconds)
+    return Answer(proven, highs.getInfo().objective_function_value * unit, seconds)

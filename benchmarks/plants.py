@@ -1,6 +1,7 @@
 """Seeded synthetic plants, as data in format 1."""
 
 import math
+from collections import Counter
 from functools import partial
 from itertools import accumulate
 from random import Random
@@ -129,6 +130,33 @@ def _limits(data, goal, share, top):
     floors = {str(level): math.exp(log * 1.5 / share) for level, log in logs if log < -1e-8}
     other = {"p2": {"cost": round(0.9 * full.cost)}, "p3": {"time": round(0.9 * full.time, 1)}}
     return other.get(goal, {}) | {"reliability": floors}
+
+
+def need(seed, size, goal="p1low", share=0.6, *, width=(3, 7), **shape):
+    """Each subsystem needs from half of its members to all but one."""
+    data, rng = plant(seed, size, goal, width=width, **shape), Random(seed)
+    sizes = Counter(component["subsystem"] for component in data["components"])
+    data["subsystems"] = {
+        name: {"need": rng.randint((count + 1) // 2, max(1, count - 1))}
+        for name, count in sizes.items()
+    }
+    return data | {"limits": _limits(data, goal, share, shape.get("top", 3))}
+
+
+def demand(seed, size, goal="p1low", share=0.6, *, top=3):
+    """Outputs fall with wear and add up, and a higher level asks for more of them."""
+    data = plant(seed, size, goal, top=top, width=(3, 6), types_per_subsystem=2)
+    rng, levels, most = Random(seed), range(1, top + 1), Counter()
+    for kind in data["types"].values():
+        rated = rng.choice([40, 60, 100, 150])
+        kind["capacity"] = [0, *(round(rated * (0.4 + 0.6 * k / top)) for k in levels)]
+    for component in data["components"]:
+        most[component["subsystem"]] += data["types"][component["type"]]["capacity"][-1]
+    data["subsystems"] = {
+        name: {"demand": {str(k): round(total * (0.3 + 0.4 * k / top)) for k in levels}}
+        for name, total in most.items()
+    }
+    return data | {"limits": _limits(data, goal, share, top)}
 
 
 def crowded(seed, goal, subsystems=10, *, same_state=False):

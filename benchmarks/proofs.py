@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import peer
 from benchmarks.measure import command, loss, row, solve_data, solve_file, table, timed
-from benchmarks.plants import AWKWARD, GOALS, plant
+from benchmarks.plants import AWKWARD, GOALS, demand, need, plant
 
 SHARES = (0.3, 0.6, 0.9)
 PATIENCE = 30  # seconds
@@ -20,36 +20,45 @@ def _proven(statuses):
 
 def beside_peer(seeds, scale):
     size = round(10_000 * scale)
-    table(
-        f"{size:,} components, beside the whole knapsack on HiGHS",
-        *("Goal", "Proven", "Median s", "Peer proven", "Peer median s", "Speed-up", "Least"),
-    )
-    solve_data(plant(0, 50))  # so that neither side pays for imports
+    _race_table(f"{size:,} components, beside the whole knapsack on HiGHS", "Goal")
     runs = {
         goal: [_race(plant(s, size, goal, x)) for s, x in product(seeds, SHARES)] for goal in GOALS
     }
-    runs["all"] = list(chain(*runs.values()))
-    for goal, some in runs.items():
-        statuses, ours, peer_statuses, theirs = zip(*some, strict=True)
-        ratios = [b / a for a, b in zip(ours, theirs, strict=True)]
-        row(
-            goal,
-            *(_proven(statuses), f"{median(ours):.2f}"),
-            *(_proven(peer_statuses), f"{median(theirs):.1f}"),
-            *(f"{geometric_mean(ratios):.1f}", f"{min(ratios):.1f}"),
-        )
+    for goal, some in (runs | {"all": list(chain(*runs.values()))}).items():
+        _race_row(goal, some)
 
 
-def _race(data):
+def features(seeds, scale):
+    _race_table("Features, beside HiGHS's own time on the listed options", "Recipe")
+    for recipe, size in ((need, 10_000), (demand, 4000)):
+        size = round(size * scale)
+        plants = (recipe(seed, size, share=share) for seed, share in product(seeds, (0.45, 0.6)))
+        _race_row(f"`{recipe.__name__}`, {size:,}", [_race(data, listing=False) for data in plants])
+
+
+def _race_table(title, first):
+    table(title, first, "Proven", "Median s", "Peer proven", "Peer median s", "Speed-up", "Least")
+    solve_data(plant(0, 50))  # so that neither side pays for imports
+
+
+def _race_row(label, runs):
+    statuses, ours, peer_statuses, theirs = zip(*runs, strict=True)
+    ratios = [max(b, 1e-9) / a for a, b in zip(ours, theirs, strict=True)]
+    row(
+        label,
+        *(_proven(statuses), f"{median(ours):.2f}"),
+        *(_proven(peer_statuses), f"{median(theirs):.1f}"),
+        *(f"{geometric_mean(ratios):.1f}", f"{min(ratios):.1f}"),
+    )
+
+
+def _race(data, *, listing=True):
     result, ours = timed(solve_data, data, time_limit=PATIENCE)
-    (proven, best), theirs = timed(peer.solve, data, PATIENCE)
-    if (
-        proven
-        and result.status != "feasible"
-        and not math.isclose(loss(result), best, rel_tol=3e-6)
-    ):
+    (proven, best, in_highs), in_all = timed(peer.solve, data, PATIENCE)
+    both = proven and result.status != "feasible"
+    if both and not math.isclose(loss(result), best, rel_tol=3e-6):
         raise SystemExit(f"selmaint proved {loss(result)}, but the peer proved {best}")
-    return result.status, ours, "optimal" if proven else "feasible", theirs
+    return result.status, ours, "optimal" if proven else "feasible", in_all if listing else in_highs
 
 
 def whole_command(seeds, scale):

@@ -15,18 +15,33 @@ def outcomes(components, targets):
         yield {c.id: end for c, end in zip(components, ends, strict=True)}, chance
 
 
-def state_of(block, ends):
+def output_of(block, ends):
+    if isinstance(block, sm.Component):
+        return block.type.capacity[ends[block.id]]
+    return (min if isinstance(block, sm.Series) else sum)(output_of(m, ends) for m in block.members)
+
+
+def state_of(block, ends, top):
     if isinstance(block, sm.Component):
         return ends[block.id]
-    return (min if isinstance(block, sm.Series) else max)(state_of(m, ends) for m in block.members)
+    states = sorted(state_of(member, ends, top) for member in block.members)
+    if isinstance(block, sm.Series):
+        return states[0]
+    if block.demand is None:
+        return states[-(block.need or 1)]
+    wanted = [
+        block.demand if isinstance(block.demand, float) else block.demand[level]
+        for level in range(1, top + 1)
+    ]
+    return sum(output_of(block, ends) >= amount * (1 - 1e-9) for amount in wanted)
 
 
 def reliability(system, targets, judge=None):
-    judge = judge or (lambda ends: min(state_of(s, ends) for s in system.subsystems))
+    count = len(system.components[0].type.transition)
+    judge = judge or (lambda ends: min(state_of(s, ends, count - 1) for s in system.subsystems))
     chances = Counter()
     for ends, chance in outcomes(system.components, targets):
         chances[judge(ends)] += chance
-    count = len(system.components[0].type.transition)
     return {k: sum(chances[end] for end in range(k, count)) for k in range(1, count)}
 
 

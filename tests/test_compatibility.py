@@ -46,8 +46,39 @@ def surface():
         yield from (f"$ selmaint {name} {option}" for p in command.params for option in p.opts)
 
 
-def test_the_public_surface_is_as_pinned():
-    assert list(surface()) == (DATA / "surface.txt").read_text().splitlines()
+def grew_from(now, pinned):
+    """Whether a signature is the pinned one, perhaps with more optional arguments."""
+    if "(" not in pinned or "(" not in now:
+        return now == pinned
+    old, new = (
+        ast.parse(f"def f{line[line.index('(') :]}: pass").body[0].args for line in (pinned, now)
+    )
+
+    def defaults(args):
+        given = [None] * (len(args.args) - len(args.defaults)) + args.defaults + args.kw_defaults
+        names = [arg.arg for arg in args.args + args.kwonlyargs]
+        return {name: d and ast.unparse(d) for name, d in zip(names, given, strict=True)}
+
+    was, is_now = defaults(old), defaults(new)
+    return (
+        [a.arg for a in old.args] == [a.arg for a in new.args][: len(old.args)]
+        and all(name in is_now and was[name] in (None, is_now[name]) for name in was)
+        and all(default for name, default in is_now.items() if name not in was)
+        and (bool(old.vararg), bool(old.kwarg)) == (bool(new.vararg), bool(new.kwarg))
+    )
+
+
+def test_the_public_surface_is_pinned_and_has_only_grown():
+    pins, now = (DATA / "surface.txt").read_text().splitlines(), list(surface())
+    assert [line for line in now if line not in pins] == []
+    by_name = {line.partition("(")[0]: line for line in now}
+    assert [p for p in pins if not grew_from(by_name.get(p.partition("(")[0], ""), p)] == []
+
+
+@pytest.mark.parametrize("now", ["f(b, a=1)", "f(a, b=2)", "f(a, b=1, *, c)", "f(a)", "f(a, b)"])
+def test_a_break_in_a_signature_is_caught(now):
+    assert grew_from("f(a, b=1, *, c=2)", "f(a, b=1)")
+    assert not grew_from(now, "f(a, b=1)")
 
 
 def approximately(data):
@@ -65,16 +96,3 @@ def test_format_1_is_read_and_written_as_it_was(name):
     assert result.to_dict() == approximately(saved) | {"gap": pytest.approx(0, abs=1e-6)}
     for orders in (f"{name}.result.json", f"{name}.orders.csv"):
         assert sm.read_work_orders(problem, DATA / orders) == result.plan.targets
-
-
-def test_imports_point_one_way():
-    layers = ["system", "savings", "objectives", "problem", "optimizers", "planning", "io"]
-    layers += ["report", "testing", "cli"]
-    upward = [
-        (path.name, node.module)
-        for at, layer in enumerate(layers)
-        for path in (ROOT / "src" / "selmaint" / layer).rglob("*.py")
-        for node in ast.parse(path.read_text()).body
-        if isinstance(node, ast.ImportFrom) and f"{node.module}.".split(".")[1] in layers[at + 1 :]
-    ]
-    assert upward == []

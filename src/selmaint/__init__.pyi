@@ -16,11 +16,11 @@ from .objectives.base import Figures, Objective, Weights
 from .objectives.builtin import MaxReliability, MinCost, MinTime
 from .optimizers.annealing import Annealing
 from .optimizers.auto import Auto
-from .optimizers.base import Optimizer, Outcome
-from .optimizers.exact import Exact
+from .optimizers.base import Optimizer, Outcome, Search
+from .optimizers.exact.optimizer import Exact
 from .optimizers.exhaustive import Exhaustive
 from .optimizers.genetic import Genetic
-from .optimizers.search import Scores, Search
+from .optimizers.run import Scores
 from .planning.fleet import solve_many
 from .planning.solve import solve
 from .planning.tradeoff import Tradeoff, tradeoff

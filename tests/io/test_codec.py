@@ -24,7 +24,7 @@ def put(data, path, value):
 
 
 @any_setup
-@given(problems(), st.sampled_from(["", "ABCD", "4321"]), st.booleans())
+@given(problems(features="all"), st.sampled_from(["", "ABCD", "4321"]), st.booleans())
 def test_a_problem_survives_a_trip_through_json(problem, names, best_first):
     if names:
         states = list(names[: len(problem.system.components[0].type.cost)])

@@ -44,7 +44,7 @@ def test_plugins_may_have_any_parameters():
 
 @any_setup
 @settings(max_examples=40)
-@given(problems())
+@given(problems(features="all"))
 def test_random_problems_and_results_fit(problem):
     assert_fits(problem)
 

@@ -14,11 +14,13 @@ from hypothesis import strategies as st
 import selmaint as sm
 from benchmarks import peer
 from benchmarks.plants import GOALS, crowded, plant, two_trains
-from selmaint.optimizers.exact import mip
+from selmaint.optimizers.base import BuiltIn
 from selmaint.optimizers.exact import optimizer as exact_module
+from selmaint.optimizers.exact.core import mip
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.optimizer import prove
+from selmaint.optimizers.run import Run
 from selmaint.testing import problems, systems
 from tests.helpers import PUMP, any_setup, close, loss
 
@@ -26,13 +28,13 @@ pytestmark = any_setup
 
 
 @attrs.frozen
-class Tuned(sm.Optimizer):
+class Tuned(BuiltIn):
     """`exact` with its thresholds lowered, so that small problems take a large one's path."""
 
     effort: Effort
 
-    def optimize(self, search):
-        return prove(search, self.effort)
+    def _optimize(self, run):
+        return prove(run, self.effort)
 
 
 EFFORTS = {
@@ -64,6 +66,12 @@ def test_exact_equals_exhaustive_ties_and_infeasibility_included(effort, problem
 
 
 @pytest.mark.parametrize("effort", EFFORTS)
+@given(problem=problems(system=systems(max_components=9, features="all"), features="all"))
+def test_exact_equals_exhaustive_with_every_feature(effort, problem):
+    assert_same(sm.solve(problem, Tuned(EFFORTS[effort])), sm.solve(problem, "exhaustive"))
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
 @pytest.mark.parametrize("seed", range(12))
 def test_exact_equals_exhaustive_on_plants(effort, seed):
     rng = random.Random(seed)
@@ -87,7 +95,7 @@ def test_the_path_for_large_systems_finds_the_optimum(problem):
 @pytest.mark.parametrize("goal", GOALS)
 def test_exact_equals_the_whole_knapsack_on_highs(goal, types, effort):
     data = plant(5, 240, goal, 0.4, types=types)
-    result, (proven, best) = (
+    result, (proven, best, _) = (
         sm.solve(sm.Problem.from_dict(data), Tuned(EFFORTS[effort])),
         peer.solve(data),
     )
@@ -105,7 +113,7 @@ def test_a_larger_budget_is_never_worse(problem, factor):
     assert less.plan is None or loss(more) <= loss(less) * (1 + 1e-8)
 
 
-@given(problems(), st.randoms(use_true_random=False))
+@given(problems(features="all"), st.randoms(use_true_random=False))
 def test_the_order_of_components_changes_nothing(problem, rng):
     def shuffled(items):
         return rng.sample(list(items), len(items))
@@ -114,13 +122,10 @@ def test_the_order_of_components_changes_nothing(problem, rng):
         return (
             block
             if isinstance(block, sm.Component)
-            else type(block)(*shuffled([*map(mixed, block.members)]))
+            else attrs.evolve(block, members=shuffled([*map(mixed, block.members)]))
         )
 
-    homes = {
-        s.name: shuffled([*map(mixed, s.members)]) for s in shuffled(problem.system.subsystems)
-    }
-    other = attrs.evolve(problem, system=sm.System.from_subsystems(homes))
+    other = attrs.evolve(problem, system=sm.System(shuffled(map(mixed, problem.system.subsystems))))
     assert_same(sm.solve(other), sm.solve(problem))
 
 
@@ -176,9 +181,7 @@ def test_a_deadline_at_any_moment_leaves_a_true_bound(monkeypatch):
     best, statuses = sm.solve(problem).value, []
     for allowed in (0, 1, 2, 4, 8, 16, 24, 32, 48, 64, 96, 10**6):
         checks = iter(range(allowed))
-        monkeypatch.setattr(
-            sm.Search, "expired", lambda _, checks=checks: next(checks, None) is None
-        )
+        monkeypatch.setattr(Run, "expired", lambda _, checks=checks: next(checks, None) is None)
         result = sm.solve(problem, "exact")
         statuses.append((result.status, result.bound is not None and result.bound < 1))
         assert result.plan.feasible

@@ -45,7 +45,7 @@ def test_a_short_run_comes_close_to_the_optimum(optimizer, problem, gap):
 @any_setup
 @each_name
 @settings(max_examples=settings.default.max_examples // 3)
-@given(problem=problems())
+@given(problem=problems(features="all"))
 def test_small_problems_are_solved_and_never_called_infeasible(name, problem):
     result, truth = sm.solve(problem, name), sm.solve(problem)
     assert result.status == ("feasible" if truth.plan else "unknown")
@@ -55,7 +55,7 @@ def test_small_problems_are_solved_and_never_called_infeasible(name, problem):
 @any_setup
 @pytest.mark.parametrize("optimizer", [*QUICK, sm.Exact(), sm.Exhaustive()], ids=repr)
 @settings(max_examples=settings.default.max_examples // 4)
-@given(problem=problems())
+@given(problem=problems(features="all"))
 def test_no_repair_adds_cost_for_nothing(optimizer, problem):
     result = sm.solve(problem, optimizer)
     for name in result.plan.targets if result.plan else ():

@@ -51,7 +51,7 @@ def test_mandatory_work_can_be_the_obstacle():
 
 
 @any_setup
-@given(problems())
+@given(problems(features="all"))
 def test_the_limit_that_an_explanation_offers_works(problem):
     message = sm.solve(problem).message
     changes = [

@@ -14,7 +14,7 @@ from tests.helpers import PUMP, any_setup, faults, pumps
 
 @st.composite
 def plans(draw):
-    problem = draw(problems())
+    problem = draw(problems() | problems(features="all"))
     return problem, {
         c.id: draw(
             st.sampled_from(

@@ -10,9 +10,10 @@ from selmaint.cli.inputs import Inputs, Solving, file_option, input_options, pai
 from selmaint.cli.messages import NO_PLAN, progress_bar, say
 from selmaint.cli.outputs import Output, emit, output_options
 from selmaint.io.orders.write import order_rows
-from selmaint.io.summary import aim, plan_summary, proof
-from selmaint.problem.problem import evaluator_of, scale_of
+from selmaint.io.summary import aim, assumed, plan_summary, proof
+from selmaint.problem.evaluator import Evaluator
 from selmaint.support.wording import counted, listing
+from selmaint.system.states import Scale
 
 
 @click.command()
@@ -89,8 +90,8 @@ def evaluate(target: tuple[str, ...], form: str | None, output: str | None, **gi
 def validate(**given: Any) -> None:
     """Check a problem and its tables without solving it."""
     problem = Inputs(**given).problem()
-    evaluator_of(problem)  # asks the saving models for every batch
-    system, scale = problem.system, scale_of(problem)
+    Evaluator.of(problem)  # asks the saving models for every batch
+    system, scale = problem.system, Scale.of(problem)
     low = sum(component.at_least is not None for component in system.components)
     high = sum(component.at_most is not None for component in system.components)
     carried = list(dict.fromkeys(name for c in system.components for name in c.extra))
@@ -101,4 +102,5 @@ def validate(**given: Any) -> None:
         f"With at_least: {low:,}; with at_most: {high:,}\n"
         f"Carried to the work orders: {listing(carried) or 'no columns'}\n"
         f"Objective: {aim(problem)}\n"
+        f"{assumed(problem)}\n"
     )

@@ -6,14 +6,14 @@ from typing import Any
 from selmaint.io.decode.keys import FORMAT
 from selmaint.io.summary import text_table
 from selmaint.planning.tradeoff import MORE, Tradeoff
+from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.limits import SLACK
 from selmaint.problem.plan import Plan
-from selmaint.problem.problem import evaluator_of
 from selmaint.problem.result import GAP
 from selmaint.problem.what_if import plan_of
 from selmaint.support.wording import amount, chance, printable
 
-NOUNS = {"cost": "budget", "time": "break"}
 OTHER = {"cost": "time", "time": "cost"}
 
 
@@ -40,7 +40,15 @@ def tradeoff_summary(curve: Tradeoff) -> str:
             reliability = chance(plan.log_reliability[curve.level])
             figures = reliability, amount(plan.cost), amount(plan.time), len(plan.actions)
         rows.append((amount(limit), *figures, result.status, marks.get(at, "")))
-    headers = NOUNS[curve.resource].title(), "Reliability", "Cost", "Time", "Repairs", "Status", ""
+    headers = (
+        RESOURCES[curve.resource].noun.title(),
+        "Reliability",
+        "Cost",
+        "Time",
+        "Repairs",
+        "Status",
+        "",
+    )
     remarks = "\n".join(filter(None, (ten_percent_more(curve), held_back(curve))))
     parts = f"{curve_title(curve)}.", text_table(headers, rows, words=0), remarks
     return "\n\n".join(filter(None, parts))
@@ -57,23 +65,25 @@ def held_back(curve: Tradeoff) -> str:
     problem, last = curve.problem, curve.results[-1]
     if other_limit(curve) is None or last.status != "optimal" or last.plan is None:
         return ""
-    full = plan_of(problem, evaluator_of(problem).layout.highest)
+    full = plan_of(problem, Evaluator.of(problem).layout.highest)
     best = full.log_reliability[curve.level]
     beyond = getattr(full, curve.resource) > curve.at[-1] * (1 + SLACK)
     if beyond or last.plan.log_reliability[curve.level] >= best * (1 + 2 * GAP):
         return ""
-    other = OTHER[curve.resource]
+    other = RESOURCES[OTHER[curve.resource]]
     return (
-        f"The {NOUNS[other]} is what ends the rise: doing everything would give {chance(best)}, "
-        f"and needs a {NOUNS[other]} of {amount(getattr(full, other))}."
+        f"The {other.noun} is what ends the rise: doing everything would give {chance(best)}, "
+        f"and needs a {other.noun} of {amount(getattr(full, other.name))}."
     )
 
 
 def curve_title(curve: Tradeoff) -> str:
-    kept = other_limit(curve)
-    within = "" if kept is None else f", within a {NOUNS[OTHER[curve.resource]]} of {amount(kept)}"
+    kept, other = other_limit(curve), RESOURCES[OTHER[curve.resource]]
+    within = "" if kept is None else f", within a {other.noun} of {amount(kept)}"
     level = printable(str(curve.level))
-    return f"The best reliability at level {level} for each {NOUNS[curve.resource]}{within}"
+    return (
+        f"The best reliability at level {level} for each {RESOURCES[curve.resource].noun}{within}"
+    )
 
 
 def ten_percent_more(curve: Tradeoff) -> str:

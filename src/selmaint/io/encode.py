@@ -1,6 +1,7 @@
 """Problems, plans and results as plain data in format 1."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from selmaint.errors import InputError
@@ -10,24 +11,24 @@ from selmaint.objectives.base import OBJECTIVES
 from selmaint.plugins.fields import parameters
 from selmaint.plugins.registry import Registry
 from selmaint.problem.plan import Action, Plan
-from selmaint.problem.problem import Problem, scale_of
+from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
 from selmaint.savings.base import SAVING_MODELS, SavingModel
 from selmaint.savings.models import Independent
 from selmaint.savings.parameters import by_type, matrices_changed
 from selmaint.support.values import thaw
 from selmaint.support.wording import show
-from selmaint.system.blocks import Block, Series
-from selmaint.system.component import Component
+from selmaint.system.blocks import Block, Series, rule_keys
+from selmaint.system.component import TYPE_KEYS, Component, ComponentType
 from selmaint.system.matrices import mirrored
 from selmaint.system.states import Scale
-from selmaint.system.system import System
+from selmaint.system.system import Subsystem, System
 
 Base = TypeVar("Base")
 
 
 def encode_problem(problem: Problem) -> dict[str, Any]:
-    scale, system, limits = scale_of(problem), problem.system, problem.limits
+    scale, system, limits = Scale.of(problem), problem.system, problem.limits
     best_first = problem.state_order == "best-first"
     flat = all(isinstance(m, Component) for s in system.subsystems for m in s.members)
     named = flat or any(s.name != f"S{at}" for at, s in enumerate(system.subsystems, start=1))
@@ -35,25 +36,21 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
     if "level" in objective:
         objective["level"] = scale.label(scale.level(objective["level"]))
     models = {"cost": problem.cost_saving, "time": problem.time_saving}
+    rules = {subsystem.name: _rule(subsystem, scale) for subsystem in system.subsystems}
     floors = {str(level): floor for level, floor in limits.reliability.items()}
     data = {
         "format": FORMAT,
         "name": problem.name,
         "states": problem.states and list(problem.states[:: -1 if best_first else 1]),
         "state_order": problem.state_order if best_first else None,
-        "types": {
-            name: {
-                key: thaw(mirrored(getattr(kind, key)) if best_first else getattr(kind, key))
-                for key in MATRICES
-            }
-            for name, kind in system.types.items()
-        },
+        "types": {name: _type(kind, best_first) for name, kind in system.types.items()},
         "components": [
             _component(component, subsystem.name if named else None, scale)
             for subsystem in system.subsystems
             for component in subsystem.components
         ],
-        "structure": None if flat else _structure(system),
+        "structure": None if flat else _structure(system, scale),
+        "subsystems": (flat and {name: rule for name, rule in rules.items() if rule}) or None,
         "savings": {
             resource: _saving(model, scale, best_first)
             for resource, model in models.items()
@@ -71,6 +68,14 @@ def _given(data: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in data.items() if value is not None}
 
 
+def _type(kind: ComponentType, best_first: bool) -> dict[str, Any]:
+    data = {key: getattr(kind, key) for key in TYPE_KEYS}
+    return {
+        key: thaw((mirrored(value) if key in MATRICES else value[::-1]) if best_first else value)
+        for key, value in _given(data).items()
+    }
+
+
 def _component(component: Component, subsystem: str | None, scale: Scale) -> dict[str, Any]:
     low, high = component.at_least, component.at_most
     return _given(
@@ -86,15 +91,23 @@ def _component(component: Component, subsystem: str | None, scale: Scale) -> dic
     )
 
 
-def _structure(system: System) -> Any:
-    blocks = [{"parallel": list(map(_block, s.members))} for s in system.subsystems]
+def _structure(system: System, scale: Scale) -> Any:
+    blocks = [_block(subsystem, scale) for subsystem in system.subsystems]
     return blocks[0] if len(blocks) == 1 else {"series": blocks}
 
 
-def _block(block: Block) -> Any:
+def _block(block: Block | Subsystem, scale: Scale) -> Any:
     if isinstance(block, Component):
         return block.id
-    return {"series" if isinstance(block, Series) else "parallel": list(map(_block, block.members))}
+    members = [_block(member, scale) for member in block.members]
+    return {"series" if isinstance(block, Series) else "parallel": members} | _rule(block, scale)
+
+
+def _rule(block: Block | Subsystem, scale: Scale) -> dict[str, Any]:
+    rule = rule_keys(block)
+    if isinstance(rule.get("demand"), Mapping):
+        rule["demand"] = {str(scale.label(k)): amount for k, amount in rule["demand"].items()}
+    return rule
 
 
 def _saving(model: SavingModel, scale: Scale, best_first: bool) -> dict[str, Any]:

@@ -85,6 +85,11 @@ def _problem() -> Schema:
         },
     )
     matrices = {"transition": _matrix(_AMOUNT), "cost": _matrix(_OFFER), "time": _matrix(_OFFER)}
+    by_state = _nullable(_list(_AMOUNT, 2, MOST_STATES))
+    rule = {
+        "need": _nullable({"type": "integer", "minimum": 1}),
+        "demand": _nullable({"anyOf": [_AMOUNT, _by_name(_AMOUNT)]}),
+    }
     limit = _nullable(_AMOUNT)
     problem = _object(
         {
@@ -98,16 +103,17 @@ def _problem() -> Schema:
             "name": _TEXT,
             "states": _list(_STATE, 2, MOST_STATES) | {"uniqueItems": True},
             "state_order": {"enum": ["worst-first", "best-first"]},
-            "types": _by_name(_object({}, matrices)),
+            "types": _by_name(_object({}, matrices | {"capacity": by_state})),
             "components": _list(component, 1, MOST_COMPONENTS),
             "structure": block,
+            "subsystems": _by_name(_object({}, rule)),
             "savings": _object({}, {"cost": saving, "time": saving}),
             "limits": _object(
                 {}, {"cost": limit, "time": limit, "reliability": _by_name(_PROBABILITY)}
             ),
         },
     )
-    blocks = [_object({kind: _list(block, 1)}) for kind in ("series", "parallel")]
+    blocks = [_object({"series": _list(block, 1)}), _object({"parallel": _list(block, 1)}, rule)]
     return problem | {
         "description": "`types` and `components` may be left out only where tables replace them.",
         "$defs": {"block": {"anyOf": [_NAME, *blocks]}, "saving": _saving()},

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from io import StringIO
 
+from selmaint.io.assumptions import assumptions
 from selmaint.objectives.base import OBJECTIVES
 from selmaint.objectives.builtin import MaxReliability, MinCost, MinTime
 from selmaint.problem.plan import Plan
@@ -68,7 +69,9 @@ def result_summary(result: Result) -> str:
         f"Optimizer: {result.optimizer}",
         *filter(None, [printable(result.message)]),
     ]
-    return _titled(problem, lines, _details(problem, result.plan) if result.plan else [])
+    return _titled(
+        problem, lines, _details(problem, result.plan) if result.plan else [assumed(problem)]
+    )
 
 
 def plan_summary(problem: Problem, plan: Plan) -> str:
@@ -85,7 +88,11 @@ def _titled(problem: Problem, lines: list[str], details: list[str]) -> str:
 def _details(problem: Problem, plan: Plan) -> list[str]:
     totals = text_table(("", "Plan", "Limit", "Saved by grouping"), resource_rows(problem, plan))
     levels = text_table(("Reliability", "Before", "After", "Floor"), level_rows(problem, plan))
-    return [_work(plan), totals, levels]
+    return [_work(plan), totals, levels, assumed(problem)]
+
+
+def assumed(problem: Problem) -> str:
+    return "\n".join(["Assumed:", *(f"- {sentence}" for sentence in assumptions(problem))])
 
 
 def resource_rows(problem: Problem, plan: Plan) -> list[tuple[str, ...]]:

@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 
-from selmaint.errors import InputError, PluginError, blamed, located
+from selmaint.errors import InputError
 from selmaint.plugins.fields import frozen_fields
 from selmaint.plugins.registry import Registry
 from selmaint.support.values import EMPTY, Floats, FrozenMap, number, settle
 from selmaint.support.wording import show
-from selmaint.system.states import ByLevel, Scale, State
+from selmaint.system.states import State
 
 
 @attrs.frozen(eq=False)
@@ -30,17 +29,6 @@ class Figures:
     time: Floats
     log_reliability: Mapping[State, Floats]
     reliability: Mapping[State, Floats]
-
-
-def figures_of(amounts: Floats, scale: Scale) -> Figures:
-    """Figures from rows of cost, time and the -log(reliability) of each level."""
-    logs = 0.0 - amounts[2:]
-    return Figures(
-        amounts[0].copy(),
-        amounts[1].copy(),
-        ByLevel(scale, list(logs)),
-        ByLevel(scale, list(np.exp(logs))),
-    )
 
 
 def _level_weights(weights: Any) -> Mapping[State, float]:
@@ -95,45 +83,3 @@ OBJECTIVES: Registry[Objective] = Registry(
     "selmaint.objectives",
     Objective,  # type: ignore[type-abstract]
 )
-
-
-def losses(objective: Objective, amounts: Floats, scale: Scale) -> Floats:
-    """`objective.loss`, held to its contract."""
-    with blamed("objective", objective):
-        loss = np.asarray(objective.loss(figures_of(amounts, scale)), dtype=np.float64)
-    name = type(objective).__name__
-    if loss.shape != amounts.shape[1:]:
-        raise PluginError(
-            f"objective {name} returned an array of shape {loss.shape} for "
-            f"{amounts.shape[1]} plans; return one loss per plan"
-        )
-    if not (loss > -np.inf).all():
-        raise PluginError(
-            f"objective {name} returned NaN or -inf; return a number, or inf for the worst "
-            "plans (log_reliability is -inf where a level is out of reach)"
-        )
-    return loss
-
-
-def weight_vector(objective: Objective, scale: Scale) -> Floats | None:
-    """The weights of a linear objective on cost, time and each level's -log(reliability)."""
-    name = type(objective).__name__
-    with located(f"objective {name}, weights"), blamed("objective", objective):
-        weights = objective.weights()
-        if weights is None:
-            return None
-        if not isinstance(weights, Weights):
-            raise PluginError(f"objective {name} returned {show(weights)}; return Weights or None")
-        vector = np.zeros(scale.count + 1)
-        vector[:2] = weights.cost, weights.time
-        for level, weight in weights.reliability.items():
-            vector[1 + scale.level(level)] += weight
-    return vector
-
-
-def weighted(weights: Floats, amounts: Floats) -> Floats:
-    """`weights @ amounts`, in which a weight of 0 ignores an infinite amount."""
-    total = np.zeros(amounts.shape[1:])
-    for row in np.flatnonzero(weights):
-        total += weights[row] * amounts[row]
-    return total

@@ -5,11 +5,11 @@ from functools import partial
 import attrs
 import numpy as np
 
-from selmaint.optimizers.base import Optimizer, Outcome
+from selmaint.optimizers.base import BuiltIn, Outcome
 from selmaint.optimizers.local.pace import Pace, default_steps
 from selmaint.optimizers.local.polish import polish
 from selmaint.optimizers.local.walk import Walk
-from selmaint.optimizers.search import Search
+from selmaint.optimizers.run import Run
 from selmaint.support.values import Floats, optional, settle, whole
 
 _HOT, _COLD = 0.1, 0.001  # the share of uphill moves that pass, at the start and at the end
@@ -17,7 +17,7 @@ _RATE = 0.05
 
 
 @attrs.frozen(kw_only=True)
-class Annealing(Optimizer):
+class Annealing(BuiltIn):
     """Simulated annealing, for any objective and saving model. Its name is `annealing`.
 
     A step tries a move in every subsystem: one repair or two, a whole batch, or a whole block.
@@ -36,10 +36,10 @@ class Annealing(Optimizer):
         positive = optional(partial(whole, low=1))
         settle(self, steps=positive, chains=positive)
 
-    def optimize(self, search: Search) -> Outcome:
-        chains = self.chains or int(np.clip(1600 // len(search.lowest), 1, 32))
-        pace = Pace(search, self.steps or default_steps(search, chains))
-        walk, temperature = Walk(search, chains), 0.0
+    def _optimize(self, run: Run) -> Outcome:
+        chains = self.chains or int(np.clip(1600 // len(run.layout.lowest), 1, 32))
+        pace = Pace(run, self.steps or default_steps(run, chains))
+        walk, temperature = Walk(run, chains), 0.0
         for fraction in pace:
             walk.tighten(fraction)
             rises = walk.offer(*walk.propose(), temperature, _RATE)

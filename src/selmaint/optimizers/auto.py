@@ -7,12 +7,11 @@ import numpy as np
 
 from selmaint.errors import DeclinedError
 from selmaint.optimizers.annealing import Annealing
-from selmaint.optimizers.base import OUT_OF_TIME, Optimizer, Outcome
-from selmaint.optimizers.exact import Exact
+from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Optimizer, Outcome, outcome_of
 from selmaint.optimizers.exact.effort import Effort
-from selmaint.optimizers.exact.optimizer import prove
+from selmaint.optimizers.exact.optimizer import Exact, prove
 from selmaint.optimizers.exhaustive import Exhaustive
-from selmaint.optimizers.search import Search, judge_of
+from selmaint.optimizers.run import Run
 from selmaint.problem.result import GAP, relative_gap
 
 _FEW_PLANS = 1_000_000
@@ -21,54 +20,54 @@ _SLOW_START = "Not proven optimal, because there are too many options for the ti
 
 
 @attrs.frozen
-class Auto(Optimizer):
+class Auto(BuiltIn):
     """Takes `exact` wherever it applies. Its name is `auto`.
 
     Otherwise it takes `exhaustive` up to a million plans, and `annealing` beyond. If `exact`
     ends without a proof and time is left, `annealing` tries to improve on its plan.
     """
 
-    def optimize(self, search: Search) -> Outcome:
+    def _optimize(self, run: Run) -> Outcome:
         try:
-            outcome = _exact(search)
+            outcome = _exact(run)
         except DeclinedError as refusal:
             reason = str(refusal).partition("; use ")[0]
             try:
-                return _run(Exhaustive(max_plans=_FEW_PLANS), search)
+                return _by(Exhaustive(max_plans=_FEW_PLANS), run)
             except DeclinedError:
                 outcome = Outcome(None, message=f"Not proven optimal, because {reason}.")
         else:
-            if outcome.infeasible or search.expired() or _proven(outcome, search):
+            if outcome.infeasible or run.expired() or _proven(outcome, run):
                 return outcome
             if outcome.message == OUT_OF_TIME:
                 outcome = attrs.evolve(outcome, message=_SLOW_START)
-        search.start = search.start if search.best is None else search.best
-        improved = _run(Annealing(), search)
+        run.start = run.start if run.best is None else run.best
+        improved = _by(Annealing(), run)
         message = f"{outcome.message} {improved.message}".strip()
         return attrs.evolve(improved, bound=outcome.bound, message=message)
 
 
-def _exact(search: Search) -> Outcome:
+def _exact(run: Run) -> Outcome:
     """Where subsystems have very many options, `exact` gets half of the time to get going."""
-    layout, deadline = judge_of(search).layout, search.deadline
+    layout, deadline = run.layout, run.deadline
     digits = np.add.reduceat(np.log10(layout.choices), layout.first[:-1])
     if (10 ** np.minimum(digits, 12)).sum() > _MANY_OPTIONS * layout.size:
-        search.deadline = (time.monotonic() + deadline) / 2
+        run.deadline = (time.monotonic() + deadline) / 2
 
     def lift() -> None:
-        search.deadline = deadline
+        run.deadline = deadline
 
     try:
-        return attrs.evolve(prove(search, Effort(), lift), delegate=Exact())
+        return attrs.evolve(prove(run, Effort(), lift), delegate=Exact())
     finally:
         lift()
 
 
-def _run(optimizer: Optimizer, search: Search) -> Outcome:
-    return attrs.evolve(optimizer.optimize(search), delegate=optimizer)
+def _by(optimizer: Optimizer, run: Run) -> Outcome:
+    return attrs.evolve(outcome_of(optimizer, run), delegate=optimizer)
 
 
-def _proven(outcome: Outcome, search: Search) -> bool:
+def _proven(outcome: Outcome, run: Run) -> bool:
     if outcome.targets is None or outcome.bound is None:
         return False
-    return relative_gap(float(search.evaluate(outcome.targets).loss[0]), outcome.bound) <= GAP
+    return relative_gap(float(run.evaluate(outcome.targets).loss[0]), outcome.bound) <= GAP

@@ -1,14 +1,97 @@
-"""The interface of an optimizer."""
+"""The interface of an optimizer: what it is given, and what it returns."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from functools import cached_property
+from typing import Any
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
-from selmaint.optimizers.search import Search
+from selmaint.optimizers.run import Run, Scores
 from selmaint.plugins.registry import Registry
+from selmaint.problem.problem import Problem
+from selmaint.problem.result import Progress
+from selmaint.support.values import Ints
 
 OUT_OF_TIME = "Stopped at the time limit."
+
+
+def _shared(name: str) -> Any:
+    """An attribute of a search that is its run's, since a plug-in may set it and then delegate."""
+    return property(
+        lambda search: getattr(search._run, name),
+        lambda search, value: setattr(search._run, name, value),
+    )
+
+
+class Search:
+    """One run of an optimizer on a problem. `solve` makes it.
+
+    A plan is an array of integers: a target for each of `problem.system.components`, as a
+    position from 0 (failed) upwards.
+
+    Attributes:
+        problem: The problem.
+        features: The names of what the problem uses beyond the basic model, such as `"need"`.
+        rng: The only source of randomness that the optimizer may use.
+        deadline: When to stop, on the clock of `time.monotonic`; `inf` if there is no limit.
+        lowest: The plan that does the least work allowed.
+        highest: The plan that does the most.
+        start: The caller's starting plan, or `None`. It may break the limits.
+    """
+
+    rng: np.random.Generator = _shared("rng")
+    deadline: float = _shared("deadline")
+    start: Ints | None = _shared("start")
+
+    def __init__(
+        self,
+        problem: Problem | Run,
+        rng: np.random.Generator,
+        deadline: float = math.inf,
+        start: Ints | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        run = problem if isinstance(problem, Run) else Run(problem, rng, deadline, start, progress)
+        self._run, self.problem, self.features = run, run.problem, run.features
+        self.lowest: Ints = run.layout.lowest.copy()
+        self.highest: Ints = run.layout.highest.copy()
+
+    @cached_property
+    def allowed(self) -> tuple[tuple[int, ...], ...]:
+        """For each component, its allowed targets in rising order. There may be gaps."""
+        layout = self._run.layout
+        menus = zip(layout.menu.tolist(), layout.choices.tolist(), strict=True)
+        return tuple(tuple(menu[:count]) for menu, count in menus)
+
+    @property
+    def best(self) -> Ints | None:
+        """The best plan evaluated so far that meets the limits. Ctrl-C makes it the answer."""
+        return self._run.best
+
+    def expired(self) -> bool:
+        """Whether the deadline has passed."""
+        return self._run.expired()
+
+    def random_plans(self, count: int) -> Ints:
+        """`count` plans, one to a row, with each target drawn evenly from those allowed."""
+        return self._run.random_plans(count)
+
+    def evaluate(self, plans: ArrayLike) -> Scores:
+        """Score plans, given one to a row. Many at once is much faster than one at a time."""
+        return self._run.evaluate(plans)
+
+    def report(self, fraction: float, *, evaluations: int = 0) -> None:
+        """Tell the caller how far the work has come.
+
+        Args:
+            fraction: From 0 to 1.
+            evaluations: How many evaluations you made by your own means since the last report.
+        """
+        self._run.report(fraction, evaluations=evaluations)
 
 
 @attrs.frozen(eq=False)
@@ -22,6 +105,8 @@ class Outcome:
         infeasible: Whether you have proven that no plan meets the limits.
         message: A sentence for the planner.
         delegate: The optimizer that did the work, if this one passed it on.
+        supports: The features that your proof allows for. `bound` and `infeasible` count only if
+            all of `Search.features` are among them.
     """
 
     targets: ArrayLike | None
@@ -29,6 +114,7 @@ class Outcome:
     infeasible: bool = attrs.field(default=False, kw_only=True)
     message: str = attrs.field(default="", kw_only=True)
     delegate: "Optimizer | None" = attrs.field(default=None, kw_only=True)
+    supports: Collection[str] = attrs.field(default=(), kw_only=True)
 
 
 @attrs.frozen
@@ -46,6 +132,21 @@ class Optimizer(ABC):
         Raises:
             DeclinedError: This optimizer cannot take the problem; the message gives the reason.
         """
+
+
+@attrs.frozen
+class BuiltIn(Optimizer):
+    """Works on the run itself, and through the evaluator, so that it supports every feature."""
+
+    def optimize(self, search: Search) -> Outcome:
+        return attrs.evolve(self._optimize(search._run), supports=search.features)
+
+    @abstractmethod
+    def _optimize(self, run: Run) -> Outcome: ...
+
+
+def outcome_of(optimizer: Optimizer, run: Run) -> Outcome:
+    return optimizer.optimize(Search(run, run.rng))
 
 
 OPTIMIZERS: Registry[Optimizer] = Registry(

@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 from selmaint.errors import DeclinedError
-from selmaint.optimizers.base import OUT_OF_TIME, Optimizer, Outcome
+from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome
 from selmaint.optimizers.dominance import staircase
-from selmaint.optimizers.search import Search, judge_of
+from selmaint.optimizers.run import Run
 from selmaint.optimizers.trim import trimmed, trimmed_best
 from selmaint.problem.evaluator import CHUNK
 from selmaint.problem.layout import Layout
@@ -17,7 +17,7 @@ from selmaint.support.values import Ints, settle, whole
 
 
 @attrs.frozen(kw_only=True)
-class Exhaustive(Optimizer):
+class Exhaustive(BuiltIn):
     """Tries every plan, so it proves the optimum of any objective. Its name is `exhaustive`.
 
     Attributes:
@@ -29,17 +29,17 @@ class Exhaustive(Optimizer):
     def __attrs_post_init__(self) -> None:
         settle(self, max_plans=lambda value: whole(value, 1))
 
-    def optimize(self, search: Search) -> Outcome:
-        layout = judge_of(search).layout
+    def _optimize(self, run: Run) -> Outcome:
+        layout = run.layout
         total = self._count(layout)
         step = max(1, 4 * CHUNK // layout.size)
-        # Rows: loss, cost, time. Only plans that may yet win a tie are kept.
+        # Lineup: loss, cost, time. Only plans that may yet win a tie are kept.
         ranks, numbers = np.empty((3, 0)), np.empty(0, dtype=np.int64)
         for start in range(0, total, step):
-            if start and search.expired():
-                return Outcome(trimmed_best(search), message=OUT_OF_TIME)
+            if start and run.expired():
+                return Outcome(trimmed_best(run), message=OUT_OF_TIME)
             batch = np.arange(start, min(start + step, total))
-            scores = search.evaluate(_plans(layout, batch))
+            scores = run.evaluate(_plans(layout, batch))
             found = np.array([scores.loss, scores.figures.cost, scores.figures.time])
             ranks = np.hstack((ranks, found[:, scores.feasible]))
             numbers = np.concatenate((numbers, batch[scores.feasible]))
@@ -47,12 +47,12 @@ class Exhaustive(Optimizer):
                 keep = np.flatnonzero(ranks[0] <= tied_with(ranks[0].min()))
                 keep = keep[staircase(ranks[1, keep], ranks[2, keep], ranks[:1, keep])]
                 ranks, numbers = ranks[:, keep], numbers[keep]
-            search.report((start + step) / total)
+            run.report((start + step) / total)
         if not len(numbers):
             return Outcome(None, infeasible=True)
         cheapest = np.flatnonzero(ranks[1] <= tied_with(ranks[1].min()))
         winner = numbers[cheapest[[ranks[2, cheapest].argmin()]]]
-        return Outcome(trimmed(search, _plans(layout, winner)[0]), bound=float(ranks[0].min()))
+        return Outcome(trimmed(run, _plans(layout, winner)[0]), bound=float(ranks[0].min()))
 
     def _count(self, layout: Layout) -> int:
         digits = float(np.log10(layout.choices).sum())

@@ -6,11 +6,11 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from selmaint.optimizers.base import Optimizer, Outcome
+from selmaint.optimizers.base import BuiltIn, Outcome
 from selmaint.optimizers.local.pace import Pace, default_steps
 from selmaint.optimizers.local.polish import polish
 from selmaint.optimizers.local.walk import Walk
-from selmaint.optimizers.search import Search
+from selmaint.optimizers.run import Run
 from selmaint.support.values import Floats, Ints, flag, optional, probability, settle, whole
 
 _IMPROVEMENTS = 6  # steps of local improvement for each child
@@ -19,7 +19,7 @@ _RATE = 0.05
 
 
 @attrs.frozen(kw_only=True)
-class Genetic(Optimizer):
+class Genetic(BuiltIn):
     """A genetic algorithm, for any objective and saving model. Its name is `genetic`.
 
     Parents cross at subsystem borders. Each child is mutated and improved locally, at prices that
@@ -66,15 +66,15 @@ class Genetic(Optimizer):
         table = {"population": 50, "generations": 100, "crossover": 0.8, "mutation": 0.1}
         return cls(**{**table, "structured": False, **changes})
 
-    def optimize(self, search: Search) -> Outcome:
-        return self._structured(search) if self.structured else self._textbook(search)
+    def _optimize(self, run: Run) -> Outcome:
+        return self._structured(run) if self.structured else self._textbook(run)
 
-    def _structured(self, search: Search) -> Outcome:
-        rng = search.rng
-        count = self.population or int(np.clip(3200 // len(search.lowest), 2, 32))
-        steps = default_steps(search, count)
-        pace = Pace(search, self.generations or 1 + steps // (_IMPROVEMENTS + 2))
-        walk = Walk(search, count)
+    def _structured(self, run: Run) -> Outcome:
+        rng = run.rng
+        count = self.population or int(np.clip(3200 // len(run.layout.lowest), 2, 32))
+        steps = default_steps(run, count)
+        pace = Pace(run, self.generations or 1 + steps // (_IMPROVEMENTS + 2))
+        walk = Walk(run, count)
         shape, mutation = (count, walk.size), self.mutation * min(1, _MUTABLE / walk.size)
         for fraction in pace:
             walk.tighten(fraction)
@@ -84,7 +84,7 @@ class Genetic(Optimizer):
             walk.take(walk.plans[mates], walk.parts[:, mates], crossed)
             walk.take(*walk.propose(), rng.random(shape) < mutation * (1 - fraction))
             for _ in range(_IMPROVEMENTS):
-                if not search.expired():
+                if not run.expired():
                     walk.offer(*walk.propose(), 0.0, _RATE)
             walk.offer(*parents, 0.0, _RATE)
             less_fit = walk.standing(walk.parts) > walk.standing(parents[1])
@@ -92,13 +92,13 @@ class Genetic(Optimizer):
         polish(walk, rounds=30)
         return pace.outcome()
 
-    def _textbook(self, search: Search) -> Outcome:
-        rng, count, size = search.rng, self.population or 50, len(search.lowest)
-        pace = Pace(search, self.generations or 100)
-        plans = search.random_plans(count)
-        if search.start is not None:
-            plans[0] = search.start
-        scores = search.evaluate(plans)
+    def _textbook(self, run: Run) -> Outcome:
+        rng, count, size = run.rng, self.population or 50, len(run.layout.lowest)
+        pace = Pace(run, self.generations or 100)
+        plans = run.random_plans(count)
+        if run.start is not None:
+            plans[0] = run.start
+        scores = run.evaluate(plans)
         for _ in pace:
             order = np.lexsort((scores.loss, scores.violation))
             rank = np.argsort(order).astype(float)
@@ -107,10 +107,10 @@ class Genetic(Optimizer):
             crossed = (rng.random((count, 1)) < self.crossover) & (np.arange(size) >= cut)
             children = np.where(crossed, second, first)
             mutated = rng.random(plans.shape) < self.mutation
-            children = np.where(mutated, search.random_plans(count), children)
+            children = np.where(mutated, run.random_plans(count), children)
             elite = order[: min(2, count - 1)]
             children[: len(elite)] = plans[elite]
-            plans, scores = children, search.evaluate(children)
+            plans, scores = children, run.evaluate(children)
         return pace.outcome()
 
 

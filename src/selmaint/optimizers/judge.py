@@ -1,34 +1,44 @@
 """A problem's objective and limits, applied to amounts."""
 
+from functools import cached_property
+
 import numpy as np
 
-from selmaint.objectives.base import losses
-from selmaint.problem.limits import caps_of
-from selmaint.problem.problem import Problem, evaluator_of, scale_of
-from selmaint.support.values import Bools, Floats
+from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.problem import Problem
+from selmaint.problem.scoring import losses, weight_vector, weighted
+from selmaint.support.values import Bools, Floats, Ints
 
 HOPELESS = 1e4  # a finite stand-in for the risk of a level that is out of reach
 
 
 class Judge:
-    """`limited` lists the amounts that have a limit, and `caps` the most that each may be."""
+    """`limited` lists the rows that have a limit, and `caps` the most that each may be."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.objective = problem.objective
-        self.scale = scale_of(problem)
-        self.evaluator = evaluator_of(problem)
-        self.layout = self.evaluator.layout
-        caps = caps_of(problem.limits, self.scale)
+    def __init__(self, problem: Problem, evaluator: Evaluator) -> None:
+        self.problem, self.evaluator = problem, evaluator
+        self.layout, self.ledger = evaluator.layout, evaluator.ledger
+        caps = self.ledger.caps(problem.limits)
         self.limited = np.flatnonzero(np.isfinite(caps))
         self.caps = caps[self.limited]
 
-    def levels(self, weights: Floats) -> list[int]:
-        """The levels whose reliability has a weight or a floor."""
-        rows = {*np.flatnonzero(weights).tolist(), *self.limited.tolist()}
-        return [row - 1 for row in sorted(rows) if row >= 2]
+    @cached_property
+    def weights(self) -> Floats | None:
+        return weight_vector(self.problem.objective, self.ledger)
+
+    @cached_property
+    def narrowed(self) -> "Judge":
+        """A quicker judge of only the rows with a weight or a limit, if the loss is linear."""
+        if self.weights is None:
+            return self
+        rows = [self.ledger.rows[at] for at in (*np.flatnonzero(self.weights), *self.limited)]
+        return _Linear(self.problem, self.evaluator.only(self.ledger.only(rows)))
 
     def loss(self, amounts: Floats) -> Floats:
-        return losses(self.objective, amounts, self.scale)
+        return losses(self.problem.objective, amounts, self.ledger)
+
+    def loss_of(self, plan: Ints) -> float:
+        return float(self.loss(self.evaluator.amounts(plan[None]))[0])
 
     def feasible(self, amounts: Floats) -> Bools:
         return np.asarray((amounts[self.limited] <= self.caps[:, None]).all(axis=0))
@@ -41,3 +51,9 @@ class Judge:
         with np.errstate(over="ignore"):
             shares: Floats = np.minimum(excess / np.where(caps > 0, caps, 1), 1e300).sum(axis=0)
         return shares
+
+
+class _Linear(Judge):
+    def loss(self, amounts: Floats) -> Floats:
+        assert self.weights is not None
+        return weighted(self.weights, amounts)

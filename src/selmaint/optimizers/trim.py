@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from selmaint.optimizers.search import Search, judge_of
+from selmaint.optimizers.run import Run
 from selmaint.problem.evaluator import CHUNK
-from selmaint.problem.layout import Rows
+from selmaint.problem.layout import Lineup
 from selmaint.support.arrays import chunks
 from selmaint.support.values import Bools, Floats, Ints
 
@@ -14,21 +14,21 @@ _NOISE = 1e-13  # relative: what summing in another order can change
 _GRACE = 4_000_000  # components that may still be evaluated once the deadline has passed
 
 
-def trimmed(search: Search, plan: Ints) -> Ints:
+def trimmed(run: Run, plan: Ints) -> Ints:
     """A plan that meets the limits too, is as good, costs no more, and has no idle repair."""
-    return _Trimmer(search, plan).run()
+    return _Trimmer(run, plan).solve()
 
 
-def trimmed_best(search: Search) -> Ints | None:
+def trimmed_best(run: Run) -> Ints | None:
     """The best plan that the search has seen, if there is one, with no idle repair."""
-    best = search.best
-    return None if best is None else trimmed(search, best)
+    best = run.best
+    return None if best is None else trimmed(run, best)
 
 
 class _Trimmer:
-    def __init__(self, search: Search, plan: Ints) -> None:
-        self.search, self.judge = search, judge_of(search)
-        self.evaluator, self.layout = self.judge.evaluator, self.judge.layout
+    def __init__(self, run: Run, plan: Ints) -> None:
+        self.run, self.judge = run, run.judge
+        self.evaluator, self.layout = self.judge.evaluator, run.layout
         self.grace = _GRACE
         self._adopt(plan.astype(np.int64))
         loss = self.judge.loss(self.amounts)[0]
@@ -39,7 +39,7 @@ class _Trimmer:
         self.parts = self.evaluator.plan_parts(plan[None])[:, 0]
         self.amounts = self.evaluator.with_setup(self.parts.sum(axis=1, keepdims=True))
 
-    def run(self) -> Ints:
+    def solve(self) -> Ints:
         changed = True
         while changed:
             changed = False
@@ -95,27 +95,28 @@ class _Trimmer:
         finite = np.where(dead, 0, self.parts)
         total, all_dead = finite.sum(axis=1, keepdims=True), dead.sum(axis=1, keepdims=True)
         for some in chunks(self.layout.width[homes], CHUNK):
-            rows = Rows(self.layout, homes[some])
-            if not self._may_spend(len(rows.row)):
+            lineup = Lineup(self.layout, homes[some])
+            if not self._may_spend(len(lineup.entry)):
                 break
-            targets = self.plan[rows.component]
-            going = sets[rows.component] == sets[leaders[some]][rows.row]
-            targets[going] = np.minimum(targets, lowered[rows.component])[going]
-            summed = total + (self.evaluator.parts(rows, targets) - finite[:, homes[some]])
+            targets = self.plan[lineup.component]
+            going = sets[lineup.component] == sets[leaders[some]][lineup.entry]
+            targets[going] = np.minimum(targets, lowered[lineup.component])[going]
+            summed = total + (self.evaluator.on(lineup)(targets) - finite[:, homes[some]])
             summed[all_dead > dead[:, homes[some]]] = np.inf
             amounts = self.evaluator.with_setup(np.maximum(summed, 0))
-            saved = np.maximum(self.amounts[0] - amounts[0], 0)
+            cost = self.judge.ledger.cost
+            saved = np.maximum(self.amounts[cost] - amounts[cost], 0)
             saving[some] = np.where(self._no_worse(amounts), saved, -1)
         return saving
 
     def _no_worse(self, amounts: Floats) -> Bools:
-        cost, time = self.amounts[:2, 0]
-        cheaper = amounts[0] < cost * (1 - _NOISE)
-        level = (amounts[0] <= cost * (1 + _NOISE)) & (amounts[1] <= time * (1 + _NOISE))
+        cost, ties = self.judge.ledger.cost, self.judge.ledger.tie_breaks
+        cheaper = amounts[cost] < self.amounts[cost] * (1 - _NOISE)
+        level = (amounts[ties] <= self.amounts[ties] * (1 + _NOISE)).all(axis=0)
         as_good = self.judge.feasible(amounts) & (self.judge.loss(amounts) <= self.most_loss)
         return np.asarray(as_good & (cheaper | level))
 
     def _may_spend(self, components: int) -> bool:
-        if self.search.expired():
+        if self.run.expired():
             self.grace -= components
         return self.grace > 0

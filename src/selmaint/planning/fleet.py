@@ -8,7 +8,7 @@ import attrs
 
 from selmaint.errors import InputError
 from selmaint.optimizers.base import Optimizer
-from selmaint.planning.solve import run, settings
+from selmaint.planning.solve import settings, solved
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
 from selmaint.support.wording import show
@@ -45,7 +45,7 @@ def solve_many(
     try:
         for problem in problems:
             if executor is None:
-                answers.append(partial(run, problem, *chosen))
+                answers.append(partial(solved, problem, *chosen))
             else:
                 futures.append(_submitted(executor, problem, *chosen))
                 answers.append(futures[-1].result)
@@ -59,7 +59,7 @@ def _submitted(
     executor: Executor, problem: Problem, optimizer: Optimizer, seed: int, time_limit: float
 ) -> Future[Result]:
     try:
-        return executor.submit(run, problem, optimizer, seed, time_limit)
+        return executor.submit(solved, problem, optimizer, seed, time_limit)
     except Exception as error:
         failed: Future[Result] = Future()
         failed.set_exception(error)

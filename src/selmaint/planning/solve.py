@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blamed, located
-from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
-from selmaint.optimizers.search import BadTargetsError, Search, history_of, kept_bound
+from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome, outcome_of
+from selmaint.optimizers.run import BadTargetsError, Run
 from selmaint.optimizers.trim import trimmed_best
 from selmaint.planning.verdict import verdict
 from selmaint.plugins.fields import build, check_class
+from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Plan
-from selmaint.problem.problem import Problem, checked_problem, evaluator_of
+from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Progress, Result
 from selmaint.problem.what_if import target_array
 from selmaint.support.values import Ints, number, whole
@@ -51,7 +52,7 @@ def solve(
         DeclinedError: The optimizer cannot take this problem. `auto` takes every problem.
         PluginError: A plug-in failed, or returned something that breaks its contract.
     """
-    return run(problem, optimizer, seed, time_limit, start, progress, keep_on_interrupt=True)
+    return solved(problem, optimizer, seed, time_limit, start, progress, keep_on_interrupt=True)
 
 
 def settings(optimizer: Any, seed: Any, time_limit: Any) -> tuple[Optimizer, int, float]:
@@ -76,7 +77,7 @@ class _CallbackError(BaseException):
     """Carries an error from the caller's callback past the optimizer, which is not to blame."""
 
 
-def run(
+def solved(
     problem: Problem,
     optimizer: str | Optimizer,
     seed: int | None,
@@ -100,40 +101,38 @@ def run(
             raise _CallbackError from error
 
     first = None if start is None else _starting_plan(problem, start)
-    search = Search(problem, np.random.default_rng(seed), began + time_limit, first, callback)
+    run = Run(problem, np.random.default_rng(seed), began + time_limit, first, callback)
     try:
         try:
-            outcome = _optimize(optimizer, search)
+            outcome = _optimize(optimizer, run)
         except KeyboardInterrupt:
             if not keep_on_interrupt:
                 raise
-            search.deadline = -math.inf
-            outcome = Outcome(
-                trimmed_best(search), bound=kept_bound(search), message="Interrupted."
-            )
+            run.deadline = -math.inf
+            outcome = Outcome(trimmed_best(run), bound=run.bound, message="Interrupted.")
     except _CallbackError as carrier:
         raise carrier.__cause__ or carrier from None
-    return verdict(search, optimizer, outcome, history_of(search))
+    return verdict(run, optimizer, outcome)
 
 
-def _optimize(optimizer: Optimizer, search: Search) -> Outcome:
+def _optimize(optimizer: Optimizer, run: Run) -> Outcome:
     name = OPTIMIZERS.label(optimizer)
-    if search.start is not None:
-        search.evaluate(search.start)
+    if run.start is not None:
+        run.evaluate(run.start)
     try:
         with blamed("optimizer", optimizer):
-            outcome = optimizer.optimize(search)
+            outcome = outcome_of(optimizer, run)
     except DeclinedError as refusal:
         raise DeclinedError(f"optimizer {show(name)} declined: {refusal}") from None
     except BadTargetsError as error:
         raise PluginError(f"optimizer {type(optimizer).__name__} evaluated {error}") from None
     with suppress(KeyboardInterrupt):  # the work is done, and there is nothing left to stop
-        search.report(1)
+        run.report(1)
     return outcome
 
 
 def _starting_plan(problem: Problem, start: Any) -> Ints:
     """The caller's plan, with any target that at_least or at_most rules out moved inside them."""
-    layout = evaluator_of(problem).layout
+    layout = Evaluator.of(problem).layout
     with located("start", ", "):
         return np.clip(target_array(problem, start), layout.lowest, layout.highest)

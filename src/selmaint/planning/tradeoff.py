@@ -10,14 +10,15 @@ import numpy as np
 from selmaint.errors import Faults, InputError
 from selmaint.objectives.builtin import MaxReliability
 from selmaint.optimizers.base import Optimizer
-from selmaint.planning.solve import run, settings
-from selmaint.problem.batches import RESOURCES
+from selmaint.planning.solve import settings, solved
+from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.limits import Limits
-from selmaint.problem.problem import Problem, checked_problem, evaluator_of, restated, scale_of
+from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Result
 from selmaint.support.values import flag, number, one_of, optional, whole
 from selmaint.support.wording import show
-from selmaint.system.states import State
+from selmaint.system.states import Scale, State
 
 MORE = 1.1
 _MOST_POINTS = 1000
@@ -82,7 +83,7 @@ def tradeoff(
         seed: As for `solve`.
         time_limit: Seconds for each point.
     """
-    scale, faults = scale_of(checked_problem(problem)), Faults()
+    scale, faults = Scale.of(checked_problem(problem)), Faults()
     with faults.under("resource"):
         one_of(*RESOURCES)(resource)
     with faults.under("points"):
@@ -103,18 +104,17 @@ def tradeoff(
     kept = attrs.evolve(problem.limits, reliability={}) if keep_other_limit else Limits()
     results: list[Result] = []
     for limit in limits:
-        bounds = (
-            attrs.evolve(kept, cost=limit) if resource == "cost" else attrs.evolve(kept, time=limit)
-        )
+        bounds = RESOURCES[resource].limited(kept, limit)
+        asked = attrs.evolve(problem, objective=MaxReliability(level), limits=bounds)
         # A plan that fits one limit fits the next, so the curve cannot fall even without proof.
         start = results[-1].plan if results else None
-        results.append(run(restated(problem, MaxReliability(level), bounds), *chosen, start))
+        results.append(solved(asked, *chosen, start))
     return Tradeoff(problem, resource, level, tuple(limits), tuple(results))
 
 
 def main_level(problem: Problem) -> State:
     """The level that a problem is most concerned with."""
-    scale = scale_of(problem)
+    scale = Scale.of(problem)
     fallback = [scale.label(scale.count - 1), *problem.limits.reliability][-1]
     try:
         return scale.label(scale.level(getattr(problem.objective, "level", fallback)))
@@ -123,9 +123,11 @@ def main_level(problem: Problem) -> State:
 
 
 def spread(problem: Problem, resource: str, count: int) -> list[float]:
-    evaluator = evaluator_of(problem)
+    evaluator = Evaluator.of(problem)
     ends = np.array([evaluator.layout.lowest, evaluator.layout.highest])
-    low, high = sorted(evaluator.amounts(ends)[RESOURCES.index(resource)].tolist())
+    low, high = sorted(
+        evaluator.amounts(ends)[evaluator.ledger.index(RESOURCES[resource])].tolist()
+    )
     digits = 1 - math.floor(math.log10((high - low) / (count - 1) or 1))  # two for each step
     inner = [round(limit, digits) for limit in np.linspace(low, high, count)[1:-1].tolist()]
     limits = [low, high, *inner[: count * (high > low)]]

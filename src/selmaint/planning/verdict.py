@@ -1,57 +1,63 @@
 """From an optimizer's outcome to a result, checking every claim that can be checked."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import attrs
 
 from selmaint.errors import PluginError, blamed
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer, Outcome
-from selmaint.optimizers.search import BadTargetsError, Search, checked_plans, judge_of
-from selmaint.planning.explain import why_infeasible, why_out_of_reach
-from selmaint.problem.result import GAP, Progress, Result, relative_gap
+from selmaint.optimizers.run import BadTargetsError, Run
+from selmaint.planning.obstacles import why_infeasible, why_out_of_reach
+from selmaint.problem.result import GAP, Result, relative_gap
 from selmaint.problem.what_if import plan_of
-from selmaint.support.values import Ints, is_number
-from selmaint.support.wording import show
+from selmaint.support.values import is_number
+from selmaint.support.wording import listing, show
 
 
-def verdict(
-    search: Search, optimizer: Optimizer, outcome: Any, history: tuple[Progress, ...]
-) -> Result:
+def verdict(run: Run, optimizer: Optimizer, outcome: Any) -> Result:
     def breach(what: str) -> PluginError:
         return PluginError(f"optimizer {type(optimizer).__name__} {what}")
 
     if not isinstance(outcome, Outcome):
         raise breach(f"returned {show(outcome)}; return a selmaint.Outcome")
+    if isinstance(outcome.supports, str) or not isinstance(outcome.supports, Collection):
+        raise breach(f"returned supports={show(outcome.supports)}; return a list of features")
+    outcome = _without_blind_claims(outcome, run.features)
     bound = outcome.bound
     if bound is not None and not (is_number(bound) and bound == bound):
         raise breach(f"returned the bound {show(bound)}; return a number, or None")
-    if outcome.infeasible and (outcome.targets is not None or search.best is not None):
+    if outcome.infeasible and (outcome.targets is not None or run.best is not None):
         raise breach("called the problem infeasible, although it had a plan that meets the limits")
-    best = search.best
-    if bound is not None and best is not None and relative_gap(bound, _loss(search, best)) > GAP:
+    best = run.best
+    if (
+        bound is not None
+        and best is not None
+        and relative_gap(bound, run.judge.loss_of(best)) > GAP
+    ):
         raise breach(f"returned the bound {show(bound)}, although it had evaluated a better plan")
 
     result = Result(
-        problem=search.problem,
+        problem=run.problem,
         status="unknown",
         optimizer=OPTIMIZERS.label(outcome.delegate or optimizer),
         message=str(outcome.message),
-        history=history,
+        history=tuple(run.history),
     )
     if outcome.infeasible:
-        return _with(result, why_infeasible(search), status="infeasible")
+        return _with(result, why_infeasible(run), status="infeasible")
     if outcome.targets is None:
         remark = "No plan that meets the limits was found, and none was proven impossible."
-        return _with(result, remark, bound=_value(search, bound))
+        return _with(result, remark, bound=_value(run, bound))
 
     try:
-        (targets,) = checked_plans(search, outcome.targets)
+        (targets,) = run.checked(outcome.targets)
     except BadTargetsError as error:
         raise breach(f"returned {error}") from None
     except ValueError:
         raise breach(f"returned {show(outcome.targets)}; return one plan") from None
-    plan, loss = plan_of(search.problem, targets), _loss(search, targets)
+    plan, loss = plan_of(run.problem, targets), run.judge.loss_of(targets)
     if not plan.feasible:
         raise breach(f"returned a plan that breaks a limit: {'; '.join(plan.violations)}")
     if bound is not None and relative_gap(bound, loss) > GAP:
@@ -59,11 +65,11 @@ def verdict(
     gap = math.inf if bound is None else relative_gap(loss, bound)
     return _with(
         result,
-        why_out_of_reach(search, targets, proven=gap <= GAP) if loss == math.inf else "",
+        why_out_of_reach(run, targets, proven=gap <= GAP) if loss == math.inf else "",
         status="optimal" if gap <= GAP else "feasible",
         plan=plan,
-        value=_value(search, loss),
-        bound=_value(search, None if bound is None else min(bound, loss)),
+        value=_value(run, loss),
+        bound=_value(run, None if bound is None else min(bound, loss)),
         gap=gap if math.isfinite(gap) else None,
     )
 
@@ -72,13 +78,18 @@ def _with(result: Result, remark: str, **fields: Any) -> Result:
     return attrs.evolve(result, message=f"{result.message} {remark}".strip(), **fields)
 
 
-def _loss(search: Search, plan: Ints) -> float:
-    judge = judge_of(search)
-    return float(judge.loss(judge.evaluator.amounts(plan[None]))[0])
+def _without_blind_claims(outcome: Outcome, features: frozenset[str]) -> Outcome:
+    """An optimizer that does not know of a feature may have proven a thing of another model."""
+    unknown = sorted(features.difference(outcome.supports))
+    if not unknown or (outcome.bound is None and not outcome.infeasible):
+        return outcome
+    remark = f"The optimizer's proof is set aside, since it does not support {listing(unknown)}."
+    message = f"{outcome.message} {remark}".strip()
+    return attrs.evolve(outcome, bound=None, infeasible=False, message=message)
 
 
-def _value(search: Search, loss: float | None) -> float | None:
+def _value(run: Run, loss: float | None) -> float | None:
     if loss is None or loss == -math.inf:
         return None
-    with blamed("objective", search.problem.objective):
-        return float(search.problem.objective.value(float(loss)))
+    with blamed("objective", run.problem.objective):
+        return float(run.problem.objective.value(float(loss)))

@@ -1,29 +1,32 @@
-"""Cost and time: each saving model is asked once per batch that can occur, and then looked up."""
+"""Resources: each saving model is asked once per batch that can occur, and then looked up."""
 
 import math
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from selmaint.errors import InputError, PluginError, blamed, warn
-from selmaint.problem.layout import Layout, Rows
+from selmaint.problem.layout import Layout, Lineup
 from selmaint.savings.base import Repair, SavingModel
 from selmaint.support.arrays import offsets, owners, ranges
 from selmaint.support.values import Floats, Ints, is_number
 from selmaint.support.wording import show
 from selmaint.system.states import Scale
 
-RESOURCES = ("cost", "time")
-
 
 class Batches:
-    """The net cost and time of every batch.
+    """What every batch takes of each resource, net of set-up.
 
-    A *slot* is a group together with a target, so the components that a plan puts into one slot
-    are a batch. `net[:, table[slot] + m]` holds the cost, time and number of its m repairs.
+    The components of a group that a plan gives one target are batch number `batch[component] +
+    target`. If there are m of them, `net[:, table[batch] + m]` holds what they take, and then m.
+
+    Attributes:
+        single: What one repair takes alone: [resource, type, from, to].
     """
 
-    def __init__(self, layout: Layout, scale: Scale, models: tuple[SavingModel, ...]) -> None:
+    def __init__(self, layout: Layout, scale: Scale, models: Mapping[str, SavingModel]) -> None:
         self._scale = scale
+        self.single = np.array([[getattr(t, name) for t in layout.types] for name in models], float)
         kind, state = layout.type[layout.group_leader], layout.state[layout.group_leader]
         largest = np.zeros(layout.offered.shape[:2], dtype=np.int64)
         np.maximum.at(largest, (kind, state), layout.group_size)
@@ -31,50 +34,54 @@ class Batches:
         possible = np.nonzero(is_repair & (largest > 0)[:, :, None])
         sizes = largest[possible[:2]]
 
-        # Slots that are no repair share the zeros at the start of the table.
+        # Batches that are no repair share the zeros at the start of the table.
         starts = offsets(np.concatenate(([largest.max()], sizes)) + 1)
         entry = np.zeros(is_repair.shape, dtype=np.int64)
         entry[possible] = starts[1:-1]
-        self.net = np.zeros((3, starts[-1]))
+        self.net = np.zeros((len(models) + 1, starts[-1]))
         filled = ranges(starts[1:-1] + 1, sizes)
-        self.net[2, filled] = ranges(np.ones_like(sizes), sizes)
+        self.net[-1, filled] = ranges(np.ones_like(sizes), sizes)
         repairs = [
             Repair(layout.types[t].name, a, b) for t, a, b in np.transpose(possible).tolist()
         ]
-        for row, model in enumerate(models):
-            singles = layout.single[row][possible]
-            self.net[row, filled] = self._nets(RESOURCES[row], model, repairs, singles, sizes)
+        for row, (name, model) in enumerate(models.items()):
+            singles = self.single[row][possible]
+            self.net[row, filled] = self._nets(name, model, repairs, singles, sizes)
 
-        slots = layout.states - state
-        first = offsets(slots)
-        group = owners(slots)
-        self.table: Ints = entry[kind[group], state[group], ranges(state, slots)]
-        self.slot: Ints = first[layout.group] - layout.state  # add the target
+        targets = layout.states - state
+        first = offsets(targets)
+        group = owners(targets)
+        self.table: Ints = entry[kind[group], state[group], ranges(state, targets)]
+        self.batch: Ints = first[layout.group] - layout.state
         self._first = first[np.minimum.reduceat(layout.group, layout.first[:-1])]
         self._count = np.diff(self._first, append=first[-1])
 
-    def totals(self, rows: Rows, targets: Ints) -> Floats:
-        """The sum of nets in cost and in time, and the number of repairs, for each row."""
-        first, count = self._first[rows.subsystems], self._count[rows.subsystems]
+    def on(self, lineup: Lineup) -> Callable[[Ints], Floats]:
+        """A function from a lineup's targets to the sums of `net` in each of its subsystems."""
+        first, count = self._first[lineup.subsystems], self._count[lineup.subsystems]
         starts = offsets(count)
-        shift = starts[:-1] - first
-        sizes = np.bincount(self.slot[rows.component] + targets + shift[rows.row], None, starts[-1])
-        entries = self.table[np.arange(starts[-1]) - np.repeat(shift, count)] + sizes
-        return np.add.reduceat(self.net.take(entries, axis=1), starts[:-1], axis=1)
+        batch = self.batch[lineup.component] + (starts[:-1] - first)[lineup.entry]
+        table = self.table[ranges(first, count)]
+
+        def totals(targets: Ints) -> Floats:
+            entries = table + np.bincount(batch + targets, minlength=len(table))
+            return np.add.reduceat(self.net.take(entries, axis=1), starts[:-1], axis=1)
+
+        return totals
 
     def shares(self, targets: Ints) -> Floats:
-        """Each component's equal share of its batch's net cost and time, for one whole plan."""
-        slots = self.slot + targets
-        sizes = np.bincount(slots)[slots]
-        return np.asarray(self.net[:2, self.table[slots] + sizes] / sizes)
+        """Each component's equal share of its batch's net amounts, for one whole plan."""
+        batch = self.batch + targets
+        sizes = np.bincount(batch)[batch]
+        return np.asarray(self.net[:-1, self.table[batch] + sizes] / sizes)
 
     def increments(self, targets: Ints) -> Floats:
         """What each component adds to the net of its batch, as they join it in their order."""
-        slots = self.slot + targets
-        sizes = np.bincount(slots)
-        entries = self.table[slots]
-        entries[np.argsort(slots, kind="stable")] += ranges(np.zeros_like(sizes), sizes)
-        return np.asarray(self.net[:2, entries + 1] - self.net[:2, entries])
+        batch = self.batch + targets
+        sizes = np.bincount(batch)
+        entries = self.table[batch]
+        entries[np.argsort(batch, kind="stable")] += ranges(np.zeros_like(sizes), sizes)
+        return np.asarray(self.net[:-1, entries + 1] - self.net[:-1, entries])
 
     def _nets(
         self, resource: str, model: SavingModel, repairs: list[Repair], singles: Floats, sizes: Ints

@@ -1,13 +1,13 @@
 """A system as flat arrays, in the order of `System.components`."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from selmaint.problem.rules import rule_of
+from selmaint.problem.rules.base import Compound, Rule
 from selmaint.support.arrays import offsets, owners, ranges
 from selmaint.support.values import Bools, Ints
-from selmaint.system.blocks import Block
 from selmaint.system.component import Component
 from selmaint.system.system import System
 
@@ -15,9 +15,9 @@ from selmaint.system.system import System
 class Layout:
     """Where each component sits, and what may be done to it.
 
-    The blocks of a subsystem are its *nodes*, numbered from 0 for the subsystem itself. Nodes at
-    even depths are parallel and the others series. A *group* is the components that share a
-    subsystem, a type and a state, and so can form batches with each other.
+    The blocks of a subsystem are numbered from 0 for the subsystem itself, and each has one of
+    `rules`. A *group* is the components that share a subsystem, a type and a state, and so can form
+    batches with each other. `wear[type * states + target]` is a row of a transition matrix.
     """
 
     def __init__(self, system: System) -> None:
@@ -30,10 +30,10 @@ class Layout:
         self.state: Ints = np.array([c.state for c in components])
         self._read_structure(system)
 
-        # Indexed [resource, type, from, to]; NaN where a repair is not offered.
-        self.single = np.array([[t.cost for t in self.types], [t.time for t in self.types]], float)
+        self.wear = np.array([kind.transition for kind in self.types]).reshape(-1, self.states)
         target = np.arange(self.states)
-        self.offered: Bools = ~np.isnan(self.single[0]) & (target >= target[:, None])
+        self.offered: Bools = ~np.isnan(np.array([kind.cost for kind in self.types], dtype=float))
+        self.offered &= target >= target[:, None]
         low = np.array([c.at_least or 0 for c in components])
         high = np.array([self.states if c.at_most is None else c.at_most for c in components])
         self.allowed: Bools = (
@@ -51,32 +51,40 @@ class Layout:
         )
 
     def _read_structure(self, system: System) -> None:
+        self.subsystems = system.subsystems
+        self.blocks: list[Compound] = []
         homes: list[int] = []
         parents: list[int] = []
         depths: list[int] = []
 
-        def visit(members: Sequence[Block], root: int, parent: int, depth: int) -> None:
-            node = len(parents) - root
+        def visit(block: Compound, root: int, parent: int, depth: int) -> None:
+            number = len(parents) - root
+            self.blocks.append(block)
             parents.append(parent)
             depths.append(depth)
-            for member in members:
+            for member in block.members:
                 if isinstance(member, Component):
-                    homes.append(node)
+                    homes.append(number)
                 else:
-                    visit(member.members, root, node, depth + 1)
+                    visit(member, root, number, depth + 1)
 
-        ends = [(0, 0)]
+        ends, block_ends = [0], [0]
         for subsystem in system.subsystems:
-            visit(subsystem.members, len(parents), 0, 0)
-            ends.append((len(homes), len(parents)))
-        self.first, self.first_node = np.array(ends).T.copy()
+            visit(subsystem, len(parents), 0, 0)
+            ends.append(len(homes))
+            block_ends.append(len(parents))
+        self.first, self.first_block = np.array(ends), np.array(block_ends)
         self.width: Ints = np.diff(self.first)
-        self.node_count: Ints = np.diff(self.first_node)
+        self.block_count: Ints = np.diff(self.first_block)
         self.subsystem = owners(self.width)
-        self.node: Ints = np.array(homes)
-        self.node_parent: Ints = np.array(parents)
-        self.node_depth: Ints = np.array(depths)
-        self.in_series: Ints = self.node_depth[self.first_node[self.subsystem] + self.node] % 2
+        self.block: Ints = np.array(homes)
+        self.block_parent: Ints = np.array(parents)
+        self.block_depth: Ints = np.array(depths)
+        rules: dict[Rule, int] = {}
+        self.block_rule: Ints = np.array(
+            [rules.setdefault(rule_of(block), len(rules)) for block in self.blocks]
+        )
+        self.rules = list(rules)
         self.nested = len(parents) > len(self.width)
 
     @cached_property
@@ -88,9 +96,10 @@ class Layout:
     def twins(self) -> Ints:
         """A number shared by components that can swap targets without changing any figure.
 
-        Numbers rise with the subsystem, then the group.
+        They are of one group and in one block, and no rule depends on the order of a block's
+        members. Numbers rise with the subsystem, then the group.
         """
-        keys = (self.highest, self.lowest, self.node, self.group)
+        keys = (self.highest, self.lowest, self.block, self.group)
         order = np.lexsort(keys)
         changes = np.any([np.diff(key[order], prepend=key[order[0]]) for key in keys], axis=0)
         twins = np.empty(self.size, dtype=np.int64)
@@ -98,12 +107,25 @@ class Layout:
         return twins
 
 
-class Rows:
-    """A list of subsystems, with repeats, whose components are laid end to end."""
+class Lineup:
+    """A list of subsystems, with repeats, whose components are laid end to end.
+
+    Attributes:
+        component: Which component is at each place.
+        entry: Which entry of the list each place belongs to.
+        start: The first place of each entry.
+    """
 
     def __init__(self, layout: Layout, subsystems: Ints) -> None:
         self.subsystems = subsystems
         self.width = layout.width[subsystems]
         self.start = offsets(self.width)[:-1]
-        self.row = owners(self.width)
+        self.entry = owners(self.width)
         self.component = ranges(layout.first[subsystems], self.width)
+
+    @classmethod
+    def of_plans(cls, layout: Layout, count: int) -> "Lineup":
+        return cls(layout, np.tile(np.arange(len(layout.width)), count))
+
+    def __len__(self) -> int:
+        return len(self.subsystems)

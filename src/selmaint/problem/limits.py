@@ -1,14 +1,12 @@
 """The limits that a plan must meet."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import attrs
-import numpy as np
 
 from selmaint.errors import Faults, InputError
-from selmaint.support.values import EMPTY, Floats, FrozenMap, number, optional, probability, settle
+from selmaint.support.values import EMPTY, FrozenMap, number, optional, probability, settle
 from selmaint.support.wording import show
 from selmaint.system.states import Scale, State
 
@@ -61,18 +59,6 @@ def labelled_floors(floors: Mapping[Any, float], scale: Scale) -> dict[State, fl
             found[position] = floor
     faults.raise_any()
     return {scale.label(position): found[position] for position in sorted(found)}
-
-
-def caps_of(limits: Limits, scale: Scale) -> Floats:
-    """The most cost, time and -log(reliability) at each level that meet the limits."""
-    caps = np.full(scale.count + 1, np.inf)
-    for row, limit in enumerate((limits.cost, limits.time)):
-        if limit is not None:
-            caps[row] = limit * (1 + SLACK)
-    for level, floor in limits.reliability.items():
-        if floor > 0:
-            caps[1 + scale.level(level)] = -math.log(floor) * (1 + SLACK) + RISK_SLACK
-    return caps
 
 
 def tied_with(least: float) -> float:

@@ -1,24 +1,24 @@
 """The question that selmaint answers."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from selmaint.errors import Faults, InputError, located
-from selmaint.objectives.base import Objective, losses
+from selmaint.objectives.base import Objective
 from selmaint.objectives.builtin import MaxReliability
 from selmaint.plugins.fields import check_class
-from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.ledger import Ledger
 from selmaint.problem.limits import Limits, labelled_floors
+from selmaint.problem.scoring import losses
 from selmaint.savings.base import SavingModel
 from selmaint.savings.coverage import check_coverage
 from selmaint.savings.models import Independent
 from selmaint.support.values import instance, one_of, optional, settle, text
 from selmaint.system.states import Scale, state_names
-from selmaint.system.system import System
+from selmaint.system.system import System, with_levels_found
 
 STATE_ORDER = one_of("worst-first", "best-first")
 NEEDS_NAMES = '"best-first" needs `states`; list the names of the states'
@@ -65,7 +65,7 @@ class Problem:
             states=optional(state_names),
             state_order=STATE_ORDER,
         )
-        scale = self._scale
+        scale = Scale.of(self)
         if self.states is not None and len(self.states) != scale.count:
             message = f"has {len(self.states)} names, expected {scale.count}: one per state"
             raise InputError(message, "states")
@@ -73,6 +73,7 @@ class Problem:
             raise InputError(NEEDS_NAMES, "state_order")
         settle(
             self,
+            system=lambda system: with_levels_found(system, scale),
             objective=lambda objective: fitted(objective, scale),
             limits=lambda limits: attrs.evolve(
                 limits, reliability=labelled_floors(limits.reliability, scale)
@@ -91,15 +92,6 @@ class Problem:
             check_coverage(model, self.system.types)
         faults.raise_any()
         return model
-
-    @cached_property
-    def _scale(self) -> Scale:
-        count = len(self.system.components[0].type.transition)
-        return Scale(count, None if self.states is None else tuple(self.states))
-
-    @cached_property
-    def _evaluator(self) -> Evaluator:
-        return Evaluator(self.system, self._scale, self.cost_saving, self.time_saving)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Problem":
@@ -125,24 +117,9 @@ def fitted(objective: Objective, scale: Scale) -> Objective:
         with located("level"):
             return MaxReliability(scale.label(scale.level(objective.level)))
     check_class(type(objective), Objective)
-    losses(objective, np.ones((scale.count + 1, 2)), scale)
+    ledger = Ledger.of(scale)
+    losses(objective, np.ones((len(ledger), 2)), ledger)
     return objective
-
-
-def scale_of(problem: Problem) -> Scale:
-    return problem._scale
-
-
-def evaluator_of(problem: Problem) -> Evaluator:
-    """The problem's evaluator, which is built on first use and then kept."""
-    return problem._evaluator
-
-
-def restated(problem: Problem, objective: Objective, limits: Limits) -> Problem:
-    """Another question about the same system and savings, sharing the evaluator."""
-    other = attrs.evolve(problem, objective=objective, limits=limits)
-    object.__setattr__(other, "_evaluator", evaluator_of(problem))
-    return other
 
 
 def checked_problem(problem: Any) -> Problem:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from selmaint.errors import Faults, InputError
-from selmaint.problem.batches import RESOURCES
-from selmaint.problem.limits import caps_of
+from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.plan import Action, Plan
-from selmaint.problem.problem import Problem, checked_problem, evaluator_of, scale_of
+from selmaint.problem.problem import Problem, checked_problem
 from selmaint.support.values import Floats, Ints
-from selmaint.support.wording import Known, chance, show
+from selmaint.support.wording import Known, show
 from selmaint.system.component import Component
 from selmaint.system.states import ByLevel, Scale, State
 
@@ -38,9 +38,9 @@ def target_array(problem: Problem, targets: Any) -> Ints:
         targets = targets.targets
     if not isinstance(targets, Mapping):
         raise InputError(f"found {show(targets)}, expected a Plan, or states by component id")
-    components, scale = problem.system.components, scale_of(problem)
+    components, scale = problem.system.components, Scale.of(problem)
     index = {component.id: at for at, component in enumerate(components)} if targets else {}
-    array = evaluator_of(problem).layout.state.copy()
+    array = Evaluator.of(problem).layout.state.copy()
     faults, known = Faults(), Known("component", index)
     for name, state in targets.items():
         if name not in index:
@@ -67,48 +67,46 @@ def check_repair(component: Component, target: int, scale: Scale) -> int:
 
 
 def plan_of(problem: Problem, targets: Ints) -> Plan:
-    evaluator, scale, system = evaluator_of(problem), scale_of(problem), problem.system
-    layout = evaluator.layout
+    evaluator, system = Evaluator.of(problem), problem.system
+    layout, ledger, scale = evaluator.layout, evaluator.ledger, evaluator.scale
     amounts = evaluator.amounts(targets[None])[:, 0]
     repaired = np.flatnonzero(targets > layout.state)
     labels = [scale.label(state) for state in range(scale.count)]
+    shares = dict(zip(RESOURCES, evaluator.shares(targets)[:, repaired].tolist(), strict=True))
     actions = tuple(
         Action(c.id, c.type.name, home.name, labels[c.state], labels[target], cost, time, c.extra)
         for c, home, target, cost, time in zip(
             [system.components[at] for at in repaired.tolist()],
             [system.subsystems[at] for at in layout.subsystem[repaired].tolist()],
             targets[repaired].tolist(),
-            *evaluator.shares(targets)[:, repaired].tolist(),
+            shares["cost"],
+            shares["time"],
             strict=True,
         )
     )
-    alone = layout.single[:, layout.type, layout.state, targets].sum(axis=1)
-    saved = np.where(np.isclose(alone, amounts[:2], rtol=1e-12, atol=0), 0.0, alone - amounts[:2])
-    logs = tuple((0.0 - amounts[2:]).tolist())
+    together, alone = amounts[ledger.resources], evaluator.alone(targets).sum(axis=1)
+    less = np.where(np.isclose(alone, together, rtol=1e-12, atol=0), 0.0, alone - together)
+    taken, saved = (dict(zip(RESOURCES, row.tolist(), strict=True)) for row in (together, less))
+    logs = tuple((0.0 - amounts[ledger.risks]).tolist())
     return Plan(
         actions=actions,
-        cost=float(amounts[0]),
-        time=float(amounts[1]),
-        cost_saved=float(saved[0]),
-        time_saved=float(saved[1]),
+        cost=taken["cost"],
+        time=taken["time"],
+        cost_saved=saved["cost"],
+        time_saved=saved["time"],
         reliability=ByLevel(scale, tuple(map(math.exp, logs))),
         log_reliability=ByLevel(scale, logs),
-        violations=tuple(_violations(problem, targets, amounts)),
+        violations=tuple(_violations(problem, evaluator, targets, amounts)),
     )
 
 
-def _violations(problem: Problem, targets: Ints, amounts: Floats) -> Iterator[str]:
-    scale, layout = scale_of(problem), evaluator_of(problem).layout
-    for row in np.flatnonzero(amounts > caps_of(problem.limits, scale)).tolist():
-        if row < 2:
-            limit = getattr(problem.limits, RESOURCES[row])
-            yield f"{RESOURCES[row]} {amounts[row]:.10g} is over the limit of {show(limit)}"
-        else:
-            floor = problem.limits.reliability[scale.label(row - 1)]
-            yield (
-                f"reliability {chance(-amounts[row])} at level {scale.show(row - 1)} "
-                f"is under the floor of {show(floor)}"
-            )
+def _violations(
+    problem: Problem, evaluator: Evaluator, targets: Ints, amounts: Floats
+) -> Iterator[str]:
+    scale, layout = evaluator.scale, evaluator.layout
+    for row, amount in zip(evaluator.ledger.rows, amounts.tolist(), strict=True):
+        if (limit := row.limit(problem.limits)) is not None and amount > row.cap(limit):
+            yield row.breach(amount, limit)
     for at in np.flatnonzero(~layout.allowed[np.arange(layout.size), targets]).tolist():
         component = problem.system.components[at]
         field = "at_least" if targets[at] < layout.lowest[at] else "at_most"

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from selmaint.errors import located
-from selmaint.io.curve import NOUNS, OTHER, other_limit
+from selmaint.io.curve import OTHER, other_limit
 from selmaint.io.summary import aim
 from selmaint.planning.tradeoff import Tradeoff, main_level
-from selmaint.problem.batches import RESOURCES
+from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
@@ -37,7 +37,7 @@ def cumulative(
 ) -> Axes:
     """Cost or time as the repairs add up, with and without savings: the paper's Figure 6."""
     with located("resource"):
-        row = RESOURCES.index(one_of(*RESOURCES)(resource))
+        row = list(RESOURCES).index(one_of(*RESOURCES)(resource))
     grouped, alone = running_totals(problem, plan)
     ax, dots = axes_for(ax), 4 * (len(plan.actions) <= 30)
     ax.plot(alone[row], "s--", color=MUTED, markersize=dots, fillstyle="none", label="Each alone")
@@ -113,7 +113,7 @@ def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = Non
     ax.xaxis.set_major_formatter(_amounts())
     legend(ax, loc="lower right")
     return plain(
-        ax, NOUNS[curve.resource].title(), f"Reliability at level {short(curve.level, 20)}"
+        ax, RESOURCES[curve.resource].noun.title(), f"Reliability at level {short(curve.level, 20)}"
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,13 +10,24 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch, Rectangle
 
 from selmaint.errors import InputError
+from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Plan
-from selmaint.problem.problem import Problem, evaluator_of, scale_of
+from selmaint.problem.problem import Problem
 from selmaint.report.geometry import BOX, Geometry
 from selmaint.report.measures import states_after
-from selmaint.report.style import MUTED, WIDTH, axes_for, ink_on, legend, short, state_colours
+from selmaint.report.style import (
+    ACCENT,
+    MUTED,
+    WIDTH,
+    axes_for,
+    ink_on,
+    legend,
+    short,
+    state_colours,
+)
 from selmaint.support.values import Ints
 from selmaint.support.wording import Known
+from selmaint.system.states import Scale
 from selmaint.system.system import Subsystem
 
 MOST_BOXES = 150
@@ -48,7 +60,7 @@ def block_diagram(
     Where boxes would not fit on a page, each component is a tile, in the order of the series.
     `subsystems` names some to draw by themselves.
     """
-    states, scale = states_after(problem, plan), scale_of(problem)
+    states, scale = states_after(problem, plan), Scale.of(problem)
     every = problem.system.subsystems
     number = {subsystem.name: at for at, subsystem in enumerate(every)}
     names = [subsystems] if isinstance(subsystems, str) else list(subsystems or number)
@@ -56,7 +68,7 @@ def block_diagram(
         if name not in number:
             raise InputError(Known("subsystem", number).unknown(name), "subsystems")
     chosen = sorted({number[name] for name in names})
-    shown = np.flatnonzero(np.isin(evaluator_of(problem).layout.subsystem, chosen))
+    shown = np.flatnonzero(np.isin(Evaluator.of(problem).layout.subsystem, chosen))
     geometry = geometry_of([every[at] for at in chosen])
     ax = axes_for(ax, height_of(geometry))
     ax.set_axis_off()
@@ -79,7 +91,7 @@ def block_diagram(
 
 
 def _boxes(ax: Axes, geometry: Geometry, states: Ints, problem: Problem) -> None:
-    scale, colours = scale_of(problem), state_colours(scale_of(problem).count)
+    scale, colours = Scale.of(problem), state_colours(Scale.of(problem).count)
     font = 7.5 if geometry.width < 7 and _ROW * geometry.height < _PAGE else 6
     letters = int(WIDTH * 72 / geometry.width / (0.6 * font))  # in the width of one unit
     ax.add_collection(LineCollection(geometry.wires, colors=MUTED, linewidths=0.8, zorder=0))
@@ -88,6 +100,9 @@ def _boxes(ax: Axes, geometry: Geometry, states: Ints, problem: Problem) -> None
     for name, spot, width in geometry.titles:
         title = short(name, int(letters * width))
         ax.text(*spot, title, ha="center", va="bottom", fontsize=font, parse_math=False)
+    for tag, spot, width in geometry.tags:
+        look: dict[str, Any] = {"color": ACCENT, "fontsize": font, "fontweight": "bold"}
+        ax.text(*spot, short(tag, int(letters * width)), ha="center", va="top", **look)
     for (component, (x, y)), state in zip(geometry.boxes, states.tolist(), strict=True):
         repaired = state != component.state
         corner = x - BOX[0] / 2, y - BOX[1] / 2

@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 
+from selmaint.problem.rules import rule_of
 from selmaint.system.blocks import Block, Parallel, Series
 from selmaint.system.component import Component
-from selmaint.system.system import Subsystem
+from selmaint.system.system import Subsystem, as_block
 
 LINE = 5.0  # the width at which the series wraps
 BOX = 0.84, 0.8
 _BUS = 0.08  # the room on either side of a parallel block
 _TITLE = 1.5
+_TAG = 0.8  # the room under a block for its rule
 
 Point = tuple[float, float]
+
+
+def _tag(block: Series | Parallel) -> str:
+    return rule_of(block).tag(len(block.members))
 
 
 def size(block: Block) -> Point:
@@ -20,7 +26,7 @@ def size(block: Block) -> Point:
     widths, heights = zip(*map(size, block.members), strict=True)
     if isinstance(block, Series):
         return sum(widths), max(heights)
-    return max(widths) + 2 * _BUS, sum(heights)
+    return max(widths) + 2 * _BUS, sum(heights) + 2 * _TAG * bool(_tag(block))
 
 
 class Geometry:
@@ -29,12 +35,13 @@ class Geometry:
     def __init__(self, subsystems: Sequence[Subsystem]) -> None:
         self.boxes: list[tuple[Component, Point]] = []  # by their centres
         self.titles: list[tuple[str, Point, float]] = []  # with the width that they may take
+        self.tags: list[tuple[str, Point, float]] = []  # likewise, by the middle of their tops
         self.wires: list[tuple[Point, Point]] = []
         self.line_ends: list[Point] = []  # where the series goes on in the next line
         self.height = 0.0
-        blocks = [(s.name, block := Parallel(*s.members), size(block)) for s in subsystems]
+        blocks = [(s.name, block := as_block(s), size(block)) for s in subsystems]
         self.width = max(LINE * (1 + 2 * _BUS) + 1e-9, *(width for _, _, (width, _) in blocks))
-        line: list[tuple[str, Block, Point]] = []
+        line: list[tuple[str, Parallel, Point]] = []
         for entry in blocks:
             if sum(width for _, _, (width, _) in (*line, entry)) > self.width:
                 self.line_ends.append(self._line(line))
@@ -42,11 +49,12 @@ class Geometry:
             line.append(entry)
         self._line(line)
 
-    def _line(self, line: list[tuple[str, Block, Point]]) -> Point:
+    def _line(self, line: list[tuple[str, Parallel, Point]]) -> Point:
         tallest = max(height for _, _, (_, height) in line)
         x, y = 0.0, self.height + _TITLE + tallest / 2
         for name, block, (width, height) in line:
-            self.titles.append((name, (x + width / 2, y - height / 2 - 0.05), width))
+            top = y - height / 2 + _TAG * bool(_tag(block))
+            self.titles.append((name, (x + width / 2, top - 0.05), width))
             self._place(block, x, y, width)
             x += width
         self.height += _TITLE + tallest
@@ -63,6 +71,9 @@ class Geometry:
         inset = _BUS * isinstance(block, Parallel)
         self.wires += [((x, y), (left + inset, y)), ((left + width - inset, y), (x + room, y))]
         top, levels = y - height / 2, []
+        if tag := _tag(block):
+            top += _TAG  # as much room above as below keeps the block on its wire
+            self.tags.append((tag, (left + width / 2, y + height / 2 - _TAG), width))
         for member in block.members:
             member_width, member_height = size(member)
             if isinstance(block, Series):

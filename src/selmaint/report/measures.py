@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Plan
-from selmaint.problem.problem import Problem, checked_problem, evaluator_of, scale_of
+from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.what_if import target_array
 from selmaint.support.values import Floats, Ints
 from selmaint.system.states import State
@@ -16,7 +17,8 @@ def states_after(problem: Problem, plan: Plan | None) -> Ints:
 def weakness(problem: Problem, plan: Plan | None, level: State) -> tuple[Ints, Floats, Floats]:
     """The subsystems, weakest first, and their chances of missing a level before and after."""
     plans = np.array([states_after(problem, None), states_after(problem, plan)])
-    risks = evaluator_of(problem).plan_parts(plans)[1 + scale_of(problem).level(level)]
+    evaluator = Evaluator.of(problem)
+    risks = evaluator.plan_parts(plans)[evaluator.ledger.risk(level)]
     order = np.lexsort(-risks)
     before, after = -np.expm1(-risks[:, order])
     return order, before, after
@@ -24,9 +26,9 @@ def weakness(problem: Problem, plan: Plan | None, level: State) -> tuple[Ints, F
 
 def running_totals(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
     """Cost and time after each number of repairs from 0: with savings, and each done alone."""
-    targets, evaluator = states_after(problem, plan), evaluator_of(problem)
+    targets, evaluator = states_after(problem, plan), Evaluator.of(problem)
     layout = evaluator.layout
-    alone = layout.single[:, layout.type, layout.state, targets][:, targets > layout.state]
+    alone = evaluator.alone(targets)[:, targets > layout.state]
     grouped, alone = (
         np.pad(steps, ((0, 0), (1, 0))).cumsum(axis=1)
         for steps in (evaluator.increments(targets), alone)

@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from selmaint.io import summary
+from selmaint.io.assumptions import assumptions
 from selmaint.io.curve import curve_title, held_back, ten_percent_more
 from selmaint.objectives.builtin import MinTime
 from selmaint.planning.tradeoff import Tradeoff, main_level, spread, tradeoff
@@ -69,6 +70,7 @@ def render(result: Result, curves: list[Tradeoff]) -> str:
         problem=problem,
         plan=plan,
         summary=summary,
+        assumptions=assumptions(problem),
         listed=listed,
         folded=actions if len(listed) < len(actions) <= _FOLDED else (),
         extras=list(dict.fromkeys(name for action in listed for name in action.extra))[:2],

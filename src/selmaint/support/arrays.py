@@ -33,7 +33,7 @@ def run_starts(*keys: Ints) -> Ints:
 
 
 def run_lengths(starts: Ints, total: int) -> Ints:
-    return np.asarray(np.append(starts[1:], total) - starts)
+    return np.asarray(np.append(starts[1:], total)[: len(starts)] - starts)
 
 
 def first_minima(values: Floats, starts: Ints) -> Ints:

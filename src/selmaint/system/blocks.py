@@ -5,12 +5,17 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from selmaint.errors import StructureError
-from selmaint.support.wording import show
+from selmaint.errors import Faults, InputError, StructureError
+from selmaint.support.values import settle
+from selmaint.support.wording import listing, show
 from selmaint.system.component import Component
+from selmaint.system.redundancy import Demand, names_levels, read_demand, read_need
+from selmaint.system.states import Scale
 
 MOST_DEPTH = 100
 TOO_DEEP = f"blocks nest deeper than the limit of {MOST_DEPTH}; flatten the structure"
+RULE_KEYS = ("need", "demand")
+BOTH_RULES = "has both a need and a demand; keep need to count units, or demand to add outputs"
 
 
 @attrs.frozen(init=False, repr=False)
@@ -22,7 +27,8 @@ class _Group:
         found: list[Block] = []
         for block in (*blocks, *members):
             check_block(block)
-            found.extend(block.members if isinstance(block, type(self)) else (block,))
+            merges = isinstance(block, type(self)) and not (rule_keys(self) or rule_keys(block))
+            found.extend(block.members if merges else (block,))  # type: ignore[union-attr]
         if not found:
             raise StructureError("a block needs at least one member; add one or remove the block")
         depth = 1 + max((b._depth for b in found if isinstance(b, _Group)), default=0)
@@ -32,7 +38,8 @@ class _Group:
         object.__setattr__(self, "_depth", depth)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(map(repr, self.members))})"
+        rule = [f"{key}={value!r}" for key, value in rule_keys(self).items()]
+        return f"{type(self).__name__}({', '.join([*map(repr, self.members), *rule])})"
 
 
 class Series(_Group):
@@ -45,14 +52,56 @@ class Series(_Group):
     __slots__ = ()
 
 
+@attrs.frozen(init=False, repr=False)
 class Parallel(_Group):
-    """A block that is in the best state of its members: `Parallel(a, b, c)`.
+    """Members that stand in for each other: `Parallel(a, b, c)`, or `Parallel(a, b, c, need=2)`.
+
+    With neither `need` nor `demand`, it is in the best state of its members.
 
     Attributes:
-        members: Components and `Series` blocks. A parallel within a parallel is flattened.
+        members: Components and blocks. A parallel within a parallel is flattened, unless either
+            has a `need` or a `demand`.
+        need: How many members must reach a level for the block to reach it.
+        demand: What the members' outputs must add up to: one number, or one for every level. A
+            level is a position, as in `Component`, or as text the name of a state. Within the
+            block, a series gives its least output and a parallel the sum.
     """
 
-    __slots__ = ()
+    need: int | None = None
+    demand: Demand | None = None
+
+    def __init__(
+        self,
+        *blocks: "Block",
+        members: Iterable["Block"] = (),
+        need: int | None = None,
+        demand: Demand | None = None,
+    ) -> None:
+        object.__setattr__(self, "need", need)
+        object.__setattr__(self, "demand", demand)
+        _Group.__init__(self, *blocks, members=members)
+        if need is not None and demand is not None:
+            raise InputError(BOTH_RULES)
+        if need is not None:
+            settle(self, need=lambda need: read_need(need, len(self.members)))
+        if demand is not None:
+            settle(self, demand=self._checked_demand)
+
+    def _checked_demand(self, demand: Any) -> Demand:
+        faults = Faults()
+        for inner in compounds(self.members):
+            for key in rule_keys(inner):
+                ids = listing([component.id for component in leaves([inner])], 4)
+                faults.add("", f"the block of {ids} within it has a {key}; remove that {key}")
+        types = {component.type.name: component.type for component in leaves(self.members)}
+        for name, kind in types.items():
+            if kind.capacity is None:
+                faults.add("", f"type {show(name)} has no capacity; give it one for each state")
+        with faults.under():
+            scale = None if names_levels(demand) else Scale(len(kind.transition))
+            checked = read_demand(demand, scale)
+        faults.raise_any()
+        return checked
 
 
 Block: TypeAlias = Component | Series | Parallel
@@ -66,12 +115,27 @@ def check_block(block: Any) -> None:
         )
 
 
+def rule_keys(holder: object) -> dict[str, Any]:
+    """The rule of a block, a subsystem or a junction, as keyword arguments. Most have none."""
+    return {key: value for key in RULE_KEYS if (value := getattr(holder, key, None)) is not None}
+
+
 def simplified(block: Block) -> Block:
-    """The same structure without blocks of one member."""
+    """The same structure without blocks of one member, unless they have a demand."""
     if isinstance(block, Component):
         return block
-    members = [simplified(member) for member in block.members]
-    return members[0] if len(members) == 1 else type(block)(*members)
+    members, rule = [simplified(member) for member in block.members], rule_keys(block)
+    return (
+        members[0] if len(members) == 1 and "demand" not in rule else type(block)(*members, **rule)
+    )
+
+
+def compounds(blocks: Iterable[Block]) -> Iterator[Series | Parallel]:
+    """Those that are no component, and all such within them."""
+    for block in blocks:
+        if not isinstance(block, Component):
+            yield block
+            yield from compounds(block.members)
 
 
 def leaves(blocks: Iterable[Block]) -> Iterator[Component]:

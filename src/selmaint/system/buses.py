@@ -13,12 +13,15 @@ from networkx.utils import UnionFind
 from selmaint.errors import StructureError
 from selmaint.support.wording import listing, show
 from selmaint.system.component import Component
+from selmaint.system.meetings import Link
+
+LEAVE_OUT = "leave out the cross-link, which errs on the safe side"
 
 
 class Wiring:
     """A graph over numbered nodes, with a source and a sink added."""
 
-    def __init__(self, successors: list[list[int]], components: Mapping[int, Component]) -> None:
+    def __init__(self, successors: list[list[int]], components: Mapping[int, Link]) -> None:
         self.components = components
         self.source, self.sink = len(successors), len(successors) + 1
         waiting = [0] * len(successors)
@@ -86,7 +89,7 @@ class Wiring:
                     raise StructureError(
                         f"the graph is not series-parallel: {one} and {two} both feed {both}, but "
                         f"only {one if lone in targets else two} feeds {only} (an N shape, as in "
-                        "a bridge); connect both to both, or to one each",
+                        f"a bridge); connect both to both if they are, or else {LEAVE_OUT}",
                         self._ids((node, other, shared, lone)),
                     )
         raise AssertionError("a bus that is not one point has feeders that differ")
@@ -110,8 +113,11 @@ class Wiring:
             )
 
     def _ids(self, nodes: Iterable[int]) -> list[str]:
-        return [self.components[node].id for node in sorted(nodes) if node in self.components]
+        links = map(self.components.get, sorted(nodes))
+        return [link.id for link in links if isinstance(link, Component)]
 
     def _name(self, node: int) -> str:
-        ends = {self.source: "the start", self.sink: "the end"}
-        return ends.get(node) or show(self.components[node].id)
+        if node not in self.components:
+            return "the start" if node == self.source else "the end"
+        link = self.components[node]
+        return show(link.id if isinstance(link, Component) else link.junction.name)

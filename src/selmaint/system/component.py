@@ -26,27 +26,35 @@ class ComponentType:
             rows sum to 1. A row within 0.005 of 1 is rescaled.
         cost: The cost of one repair done alone, or `None` where that repair is not offered.
         time: The time of one repair done alone, with `None` in the same places as `cost`.
+        capacity: Its output in each state, never falling as the state rises. A block with a
+            `demand` needs it.
     """
 
     name: str
     transition: Sequence[Sequence[float]] = attrs.field(hash=False, repr=False)
     cost: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False)
     time: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False)
+    capacity: Sequence[float] | None = attrs.field(
+        default=None, kw_only=True, hash=False, repr=False
+    )
 
     def __attrs_post_init__(self) -> None:
         settle(self, name=text)
         with located(f"type {show(self.name)}", ", "):
             with located("transition"):
                 scale = Scale(size_of(self.transition))
-            matrices = read_type(self.name, self.transition, self.cost, self.time, scale)
-        for field, matrix in zip(("transition", "cost", "time"), matrices, strict=True):
-            object.__setattr__(self, field, matrix)
+            checked = read_type(self.name, {key: getattr(self, key) for key in TYPE_KEYS}, scale)
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
 
 
-def checked_type(name: str, *matrices: Any) -> ComponentType:
-    """A type from matrices that `read_type` has returned, without checking them again."""
+TYPE_KEYS = tuple(attrs.fields_dict(ComponentType))[1:]
+
+
+def checked_type(name: str, fields: Mapping[str, Any]) -> ComponentType:
+    """A type from what `read_type` has returned, without checking that again."""
     kind = object.__new__(ComponentType)
-    for field, value in zip(attrs.fields_dict(ComponentType), (name, *matrices), strict=True):
+    for field, value in {"name": name, **fields}.items():
         object.__setattr__(kind, field, value)
     return kind
 

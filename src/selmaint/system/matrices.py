@@ -1,7 +1,8 @@
 """Checks on from/to matrices. They come in as the user wrote them, and leave worst state first."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import pairwise
 from typing import Any
 
 from selmaint.errors import Faults, InputError, located, warn
@@ -136,16 +137,44 @@ def read_amounts(matrix: Any, place: str, scale: Scale, best_first: bool) -> Rep
     return tuple((0.0,) * (a + 1) + row[a + 1 :] for a, row in enumerate(rows))
 
 
+def read_by_state(
+    values: Any, scale: Scale, best_first: bool, *, rising: bool
+) -> tuple[float, ...]:
+    """An amount for each state, worst first, that only rises with the state or only falls."""
+    if not is_list(values) or len(values) != scale.count:
+        found = f"has {len(values)} entries" if is_list(values) else f"found {show(values)}"
+        raise InputError(f"{found}, expected a list of {scale.count}: one per state")
+    faults, amounts = Faults(), []
+    for state, value in enumerate(values[:: -1 if best_first else 1]):
+        with faults.under(scale.show(state)):
+            amounts.append(number(value))
+    faults.raise_any()
+    for state, (worse, better) in enumerate(pairwise(amounts)):
+        if better != worse and (better > worse) != rising:
+            raise InputError(
+                f"{'falls' if rising else 'rises'} from {show(worse)} in state {scale.show(state)} "
+                f"to {show(better)} in the better state {scale.show(state + 1)}; a better state "
+                f"cannot have {'less' if rising else 'more'}, so correct it, or list the "
+                f"{'best' if best_first else 'failed'} state first"
+            )
+    return tuple(amounts)
+
+
 def read_type(
-    name: str, transition: Any, cost: Any, time: Any, scale: Scale, best_first: bool = False
-) -> tuple[Matrix, RepairMatrix, RepairMatrix]:
-    """The three matrices of a component type."""
+    name: str, given: Mapping[str, Any], scale: Scale, best_first: bool = False
+) -> dict[str, Any]:
+    """The fields of a component type."""
     faults, amounts = Faults(), {}
+    fields: dict[str, Any] = {"capacity": None}
     with faults.under():
-        wear = read_transition(transition, scale, best_first, f"types.{name}")
-    for place, matrix in (("cost", cost), ("time", time)):
+        wear = given["transition"]
+        fields["transition"] = read_transition(wear, scale, best_first, f"types.{name}")
+    for place in ("cost", "time"):
         with faults.under():
-            amounts[place] = read_amounts(matrix, place, scale, best_first)
+            amounts[place] = read_amounts(given[place], place, scale, best_first)
+    if given.get("capacity") is not None:
+        with faults.under("capacity"):
+            fields["capacity"] = read_by_state(given["capacity"], scale, best_first, rising=True)
     if len(amounts) == 2:
         for place, other in (("cost", "time"), ("time", "cost")):
             for a, row in enumerate(amounts[place]):
@@ -157,4 +186,4 @@ def read_type(
                             f"{show(amounts[other][a][b])}; give both, or mark both",
                         )
     faults.raise_any()
-    return wear, amounts["cost"], amounts["time"]
+    return fields | amounts

@@ -17,6 +17,7 @@ from selmaint.system.blocks import Block, Series, leaves, stages
 from selmaint.system.buses import Wiring
 from selmaint.system.component import Component, check_component_count
 from selmaint.system.graph import Junction
+from selmaint.system.meetings import as_blocks, with_meetings
 from selmaint.system.reduction import reduce_links
 
 
@@ -35,8 +36,10 @@ def recognise(graph: Any) -> tuple[Sequence[Block], dict[str, str]]:
         raise StructureError("the graph has no components; a system needs at least one")
     check_component_count(len(components))
     position = {node: i for i, node in enumerate(nodes)}
-    wiring = Wiring([[position[after] for after in graph.succ[node]] for node in nodes], components)
-    if len(wiring.order) < len(nodes):
+    successors = [[position[after] for after in graph.succ[node]] for node in nodes]
+    links = with_meetings(nodes, successors)
+    wiring = Wiring(successors, links)
+    if len(wiring.order) < len(successors):
         cycle = [edge[0] for edge in nx.find_cycle(graph)]
         _refuse("the graph has a cycle through {}; remove one of its edges", cycle)
     if not nx.is_weakly_connected(graph):
@@ -51,7 +54,7 @@ def recognise(graph: Any) -> tuple[Sequence[Block], dict[str, str]]:
         if (label := graph.nodes[component].get("subsystem")) is not None:
             with located(f"node {show(component.id)}, subsystem"):
                 labels[component.id] = text(label)
-    return _joined(stages(reduce_links(wiring.links(), components)), labels), labels
+    return _joined(stages(as_blocks(reduce_links(wiring.links(), links))), labels), labels
 
 
 def _joined(blocks: Sequence[Block], labels: dict[str, str]) -> list[Block]:

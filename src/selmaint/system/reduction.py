@@ -8,30 +8,32 @@ import networkx as nx
 
 from selmaint.errors import StructureError
 from selmaint.support.wording import listing
-from selmaint.system.blocks import MOST_DEPTH, TOO_DEEP, Block, Parallel, Series
+from selmaint.system.blocks import MOST_DEPTH, TOO_DEEP, Parallel, Series
+from selmaint.system.buses import LEAVE_OUT
 from selmaint.system.component import Component
+from selmaint.system.meetings import Link, Shape
 
 
-class _Link(NamedTuple):
+class _Piece(NamedTuple):
     """A component, or two links joined. Pairs keep each step constant in time."""
 
     first: int  # the earliest node of the user's graph within it
     kind: type[Series] | type[Parallel] | None = None
-    parts: tuple["_Link", ...] = ()
+    parts: tuple["_Piece", ...] = ()
 
 
-def reduce_links(ends: Mapping[int, tuple[int, int]], components: Mapping[int, Component]) -> Block:
-    after: dict[int, dict[int, _Link]] = defaultdict(dict)
+def reduce_links(ends: Mapping[int, tuple[int, int]], links: Mapping[int, Link]) -> Shape | Link:
+    after: dict[int, dict[int, _Piece]] = defaultdict(dict)
     before: dict[int, set[int]] = defaultdict(set)
 
-    def add(start: int, end: int, link: _Link) -> None:
+    def add(start: int, end: int, link: _Piece) -> None:
         if twin := after[start].get(end):
-            link = _Link(min(twin.first, link.first), Parallel, (twin, link))
+            link = _Piece(min(twin.first, link.first), Parallel, (twin, link))
         after[start][end] = link
         before[end].add(start)
 
     for node, (start, end) in ends.items():
-        add(start, end, _Link(node))
+        add(start, end, _Piece(node))
     pending = list(after)
     while pending:
         bus = pending.pop()
@@ -40,26 +42,25 @@ def reduce_links(ends: Mapping[int, tuple[int, int]], components: Mapping[int, C
             end, second = after[bus].popitem()
             first = after[start].pop(bus)
             before[end].remove(bus)
-            add(start, end, _Link(min(first.first, second.first), Series, (first, second)))
+            add(start, end, _Piece(min(first.first, second.first), Series, (first, second)))
             pending += (start, end)
     left = {(start, end): link for start in after for end, link in after[start].items()}
     if len(left) > 1:
         nodes = sorted(
             node for pair in _knot(nx.DiGraph(list(left))) for node in _nodes(left[pair])
         )
-        ids = [components[node].id for node in nodes]
+        ids = [own.id for node in nodes if isinstance(own := links[node], Component)]
         raise StructureError(
-            f"the graph is not series-parallel: {listing(ids)} form a bridge; "
-            "remove the cross-link, or model the bridge as one component",
+            f"the graph is not series-parallel: {listing(ids)} form a bridge; {LEAVE_OUT}",
             ids,
         )
-    return _block(left.popitem()[1], components, 1)
+    return _shape(left.popitem()[1], links, 1)
 
 
-def _block(link: _Link, components: Mapping[int, Component], depth: int) -> Block:
+def _shape(link: _Piece, links: Mapping[int, Link], depth: int) -> Shape | Link:
     if link.kind is None:
-        return components[link.first]
-    if depth > MOST_DEPTH:
+        return links[link.first]
+    if depth > 2 * MOST_DEPTH + 1:  # an inlet or an outlet can add a series to each block
         raise StructureError(TOO_DEEP)
     members, stack = [], [link]
     while stack:
@@ -70,10 +71,10 @@ def _block(link: _Link, components: Mapping[int, Component], depth: int) -> Bloc
             members.append(part)
     if link.kind is Parallel:
         members.sort(key=lambda member: member.first)
-    return link.kind(*(_block(member, components, depth + 1) for member in members))
+    return Shape(link.kind, [_shape(member, links, depth + 1) for member in members])
 
 
-def _nodes(link: _Link) -> Iterator[int]:
+def _nodes(link: _Piece) -> Iterator[int]:
     stack = [link]
     while stack:
         part = stack.pop()

@@ -39,6 +39,11 @@ class Scale:
     count: int
     names: tuple[str, ...] | None = None
 
+    @classmethod
+    def of(cls, problem: Any) -> "Scale":
+        count = len(problem.system.components[0].type.transition)
+        return cls(count, None if problem.states is None else tuple(problem.states))
+
     def label(self, position: int) -> State:
         return self.names[position] if self.names else int(position)
 

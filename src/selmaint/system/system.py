@@ -10,23 +10,27 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from selmaint.errors import Faults, InputError, StructureError
+from selmaint.errors import Faults, InputError, StructureError, located
 from selmaint.support.values import FrozenMap, instance, settle, text
 from selmaint.support.wording import counted, listing, show
-from selmaint.system.blocks import Block, Parallel, check_block, leaves, simplified, stages
+from selmaint.system.blocks import (
+    RULE_KEYS,
+    Block,
+    Parallel,
+    check_block,
+    compounds,
+    leaves,
+    rule_keys,
+    simplified,
+    stages,
+)
 from selmaint.system.component import Component, ComponentType, check_component_count
 from selmaint.system.graph import Junction, draw
+from selmaint.system.redundancy import Demand, names_levels, read_demand
+from selmaint.system.states import Scale
 
 if TYPE_CHECKING:
     import networkx as nx
-
-
-def _in_parallel(members: Any) -> tuple[Block, ...]:
-    members = tuple(members) if isinstance(members, Iterable) else (members,)
-    if members and all(type(member) is Component for member in members):
-        return members  # type: ignore[no-any-return]
-    block = simplified(Parallel(*members))
-    return block.members if isinstance(block, Parallel) else (block,)
 
 
 @attrs.frozen
@@ -35,18 +39,37 @@ class Subsystem:
 
     Attributes:
         name: Unique within a system.
-        members: Components and `Series` blocks, which work in parallel.
+        members: Components and blocks, which work in parallel.
+        need: As for `Parallel`.
+        demand: As for `Parallel`.
     """
 
     name: str
     members: Sequence[Block]
+    need: int | None = attrs.field(default=None, kw_only=True)
+    demand: Demand | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         settle(self, name=text)
+        given: Any = self.members
+        members = tuple(given) if isinstance(given, Iterable) else (given,)
+        plain = self.need is None and self.demand is None
+        if not (plain and members and all(type(member) is Component for member in members)):
+            members = self._settled(members)
+        object.__setattr__(self, "members", members)
+
+    def _settled(self, members: tuple[Block, ...]) -> tuple[Block, ...]:
+        """A subsystem that is one parallel block takes over its members and its rule."""
         try:
-            object.__setattr__(self, "members", _in_parallel(self.members))
+            block = simplified(Parallel(*members, **rule_keys(self)))
         except StructureError as error:
             raise StructureError(f"subsystem {show(self.name)}: {error}") from None
+        except InputError:
+            with located(f"subsystem {show(self.name)}", ", "):
+                raise
+        for key in RULE_KEYS:
+            object.__setattr__(self, key, getattr(block, key, None))
+        return block.members if isinstance(block, Parallel) else (block,)
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -89,7 +112,10 @@ class System:
 
     @classmethod
     def from_subsystems(cls, subsystems: Mapping[str, Iterable[Block] | Block]) -> System:
-        """Put subsystems in series, each a name with the members that work in parallel."""
+        """Put subsystems in series, each a name with the members that work in parallel.
+
+        For one with a rule, give a block: `{"pumping": Parallel(a, b, c, need=2)}`.
+        """
         instance(Mapping, "a mapping from subsystem name to members")(subsystems)
         return cls([Subsystem(name, members) for name, members in subsystems.items()])  # type: ignore[arg-type]
 
@@ -127,7 +153,7 @@ class System:
     @cached_property
     def graph(self) -> nx.DiGraph[Component | Junction]:
         """The block diagram as a frozen graph, with a `Junction` at each end of every block."""
-        return draw((subsystem.name, subsystem.members) for subsystem in self.subsystems)
+        return draw((subsystem.name, as_block(subsystem)) for subsystem in self.subsystems)
 
     def __repr__(self) -> str:
         parts = counted(len(self.components), "component")
@@ -140,6 +166,35 @@ def _subsystems(found: Any) -> tuple[Subsystem, ...]:
     if not subsystems:
         raise InputError("there are none; a system needs at least one component")
     return subsystems
+
+
+def as_block(subsystem: Subsystem) -> Parallel:
+    return Parallel(*subsystem.members, **rule_keys(subsystem))
+
+
+def with_levels_found(system: System, scale: Scale) -> System:
+    """The system with a position for each level that a demand gives by name."""
+
+    def found(block: Block) -> Block:
+        if isinstance(block, Component):
+            return block
+        rule = rule_keys(block)
+        with located("demand"):
+            if names_levels(rule.get("demand")):
+                rule["demand"] = read_demand(rule["demand"], scale)
+        return type(block)(*map(found, block.members), **rule)
+
+    if all(kind.capacity is None for kind in system.types.values()):
+        return system
+    holders = (*system.subsystems, *compounds(m for s in system.subsystems for m in s.members))
+    if not any(names_levels(getattr(holder, "demand", None)) for holder in holders):
+        return system
+    faults, subsystems = Faults(), []
+    for subsystem in system.subsystems:
+        with faults.under(f"subsystem {show(subsystem.name)}", ", "):
+            subsystems.append(Subsystem(subsystem.name, [found(as_block(subsystem))]))
+    faults.raise_any()
+    return System(subsystems)
 
 
 def assemble(blocks: Sequence[Block], labels: Mapping[str, str]) -> System:

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selmaint.errors import DeclinedError
-from selmaint.optimizers.base import Optimizer, Outcome
+from selmaint.optimizers.base import Optimizer, Outcome, Search
 from selmaint.optimizers.exhaustive import Exhaustive
-from selmaint.optimizers.search import Scores, Search
+from selmaint.optimizers.run import Scores
 from selmaint.planning.solve import solve
 from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import GAP, Result, relative_gap
-from selmaint.testing.samples import require
+from selmaint.testing.samples import featured_problems, require
 
 _MOST_LATE_CALLS = 20
 
@@ -41,13 +41,23 @@ def claims_only_what_is_true(optimizer: Optimizer, problems: Sequence[Problem]) 
     def outcome_of(chosen: Optimizer, problem: Problem) -> Outcome:
         return chosen.optimize(Search(problem, np.random.default_rng(1)))
 
+    def check(problem: Problem, claim: Outcome) -> None:
+        if not Search(problem, np.random.default_rng(1)).features <= set(claim.supports):
+            return
+        if (least := outcome_of(Exhaustive(), problem).bound) is not None:
+            require(not claim.infeasible, "it called a problem infeasible that has a plan")
+            true = claim.bound is None or relative_gap(claim.bound, least) <= GAP
+            require(true, f"it gave the bound {claim.bound}, but a plan has the loss {least}")
+
     for problem in problems:
         with suppress(DeclinedError):
-            claim, least = outcome_of(optimizer, problem), outcome_of(Exhaustive(), problem).bound
-            if least is not None:
-                require(not claim.infeasible, "it called a problem infeasible that has a plan")
-                true = claim.bound is None or relative_gap(claim.bound, least) <= GAP
-                require(true, f"it gave the bound {claim.bound}, but a plan has the loss {least}")
+            check(problem, outcome_of(optimizer, problem))
+    for problem in featured_problems():
+        try:
+            claim = outcome_of(optimizer, problem)
+        except Exception:  # it may be made for other problems, and it has claimed nothing
+            continue
+        check(problem, claim)
 
 
 def one_seed_gives_one_answer(optimizer: Optimizer, problems: Sequence[Problem]) -> None:

@@ -52,6 +52,20 @@ def sample_problems() -> tuple[Problem, ...]:
     )
 
 
+@cache
+def featured_problems() -> tuple[Problem, ...]:
+    """One for each feature, in which to overlook it is to prove something false."""
+    paper = load_example("paper-3a")
+    kind = attrs.evolve(paper.system.types["A"], capacity=(0, 40, 50, 60))
+    units = [Component(f"A{n}", kind, state) for n, state in enumerate((0, 1, 1, 2), start=1)]
+    blocks = Parallel(*units, need=3), Parallel(*units, demand={1: 40, 2: 45, 3: 170})
+    return tuple(
+        Problem(System.from_block(block), objective, Limits(cost=12))
+        for block in blocks
+        for objective in (MaxReliability(2), MaxReliability(3))
+    )
+
+
 def exercise(plugin: Plugin, problems: Sequence[Problem]) -> None:
     """Put a plug-in to its ordinary use."""
     for problem in problems[:3]:

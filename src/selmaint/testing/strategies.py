@@ -1,19 +1,22 @@
 """Hypothesis strategies for small systems and problems, awkward ones included."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import attrs
 from hypothesis import strategies as st
 
+from selmaint.errors import InputError
 from selmaint.objectives.base import Objective
 from selmaint.objectives.builtin import MaxReliability, MinCost, MinTime
+from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.limits import Limits
-from selmaint.problem.problem import Problem, evaluator_of
+from selmaint.problem.problem import Problem
 from selmaint.problem.what_if import plan_of
 from selmaint.savings.base import SavingModel
 from selmaint.savings.models import Exponential, Independent, LogLinear, Plateau, Proposed
-from selmaint.system.blocks import Block, Parallel, Series
+from selmaint.support.wording import Known
+from selmaint.system.blocks import RULE_KEYS, Block, Parallel, Series
 from selmaint.system.component import Component, ComponentType
 from selmaint.system.system import System
 
@@ -21,12 +24,16 @@ from selmaint.system.system import System
 _AMOUNTS = st.integers(1, 9).map(float) | st.integers(0, 900).map(lambda cents: cents / 100)
 _FRACTIONS = st.integers(0, 20).map(lambda twentieths: twentieths / 20)
 
+FEATURES = ("need", "demand")
+
 
 def _rarely(draw: st.DrawFn) -> bool:
     return draw(st.integers(0, 7)) == 7
 
 
-def _component_type(draw: st.DrawFn, name: str, states: int) -> ComponentType:
+def _component_type(
+    draw: st.DrawFn, name: str, states: int, features: Sequence[str]
+) -> ComponentType:
     transition = []
     cost: list[list[float | None]] = [[0.0] * states for _ in range(states)]
     time = [list(row) for row in cost]
@@ -37,7 +44,8 @@ def _component_type(draw: st.DrawFn, name: str, states: int) -> ComponentType:
         for end in range(start + 1, states):
             offer = (None, None) if _rarely(draw) else (draw(_AMOUNTS), draw(_AMOUNTS))
             cost[start][end], time[start][end] = offer
-    return ComponentType(name, transition, cost, time)
+    capacity = sorted(draw(_AMOUNTS) for _ in range(states)) if "demand" in features else None
+    return ComponentType(name, transition, cost, time, capacity=capacity)
 
 
 def _component(draw: st.DrawFn, name: str, kind: ComponentType) -> Component:
@@ -49,19 +57,53 @@ def _component(draw: st.DrawFn, name: str, kind: ComponentType) -> Component:
     return Component(name, kind, state, at_least=low, at_most=high)
 
 
-def _block(draw: st.DrawFn, members: Sequence[Component], depth: int, deepest: int) -> Block:
-    if len(members) == 1:
+def _block(
+    draw: st.DrawFn, members: Sequence[Component], depth: int, deepest: int, rules: Sequence[str]
+) -> Block:
+    """`rules` are those that a parallel block may have."""
+    if len(members) == 1 and "demand" not in rules:
         return members[0]
-    kind = Parallel if depth % 2 else Series
-    if depth == deepest:
-        return kind(*members)
-    cuts = [at for at in range(1, len(members)) if draw(st.integers(0, 2)) == 2 - depth % 2 * 2]
-    ends = zip([0, *cuts], [*cuts, len(members)], strict=True)
-    return kind(*(_block(draw, members[a:b], depth + 1, deepest) for a, b in ends))
+    parallel = depth % 2 == 1
+    rule = draw(st.sampled_from([*rules, None])) if rules and parallel else None
+    parts: Sequence[Block] = members
+    if depth < deepest:
+        cuts = [
+            at for at in range(1, len(members)) if draw(st.integers(0, 2)) == 2 * (not parallel)
+        ]
+        ends = zip([0, *cuts], [*cuts, len(members)], strict=True)
+        inner = () if rule == "demand" else rules
+        parts = [_block(draw, members[a:b], depth + 1, deepest, inner) for a, b in ends]
+    if rule == "need":
+        return Parallel(*parts, need=draw(st.integers(1, len(parts))))
+    if rule == "demand":
+        return Parallel(*parts, demand=_demand(draw, members))
+    return (Parallel if parallel else Series)(*parts)
+
+
+def _demand(draw: st.DrawFn, members: Sequence[Component]) -> float | dict[int, float]:
+    """Mostly sums that some outcome meets exactly."""
+    capacities = [member.type.capacity or () for member in members]
+    amounts = st.tuples(*(st.sampled_from((0.0, *each)) for each in capacities)).map(sum) | _AMOUNTS
+    if draw(st.booleans()):
+        return draw(amounts)
+    return dict(enumerate(sorted(draw(amounts) for _ in capacities[0][1:]), start=1))
+
+
+def _features(features: Collection[str]) -> list[str]:
+    if features == "all":
+        return list(FEATURES)
+    for feature in [features] if isinstance(features, str) else features:
+        if feature not in FEATURES:
+            raise InputError(Known("feature", FEATURES).unknown(feature), "features")
+    return [feature for feature in FEATURES if feature in features]
 
 
 def systems(
-    *, max_components: int = 7, states: int | None = None, nested: bool = True
+    *,
+    max_components: int = 7,
+    states: int | None = None,
+    nested: bool = True,
+    features: Collection[str] = (),
 ) -> st.SearchStrategy[System]:
     """Systems with mixed types, repairs that are not offered, `at_least` and `at_most`.
 
@@ -69,18 +111,25 @@ def systems(
         max_components: The most components. The types are named "A", "B" and "C".
         states: How many states there are. By default, from 2 to 4.
         nested: Whether a subsystem may hold blocks as well as components.
+        features: Those that may be drawn beyond the basic model, in any combination, named as in
+            `Search.features`; or `"all"`, which grows with each release.
     """
+    features = _features(features)
+    rules = [feature for feature in features if feature in RULE_KEYS]
 
     @st.composite
     def build(draw: st.DrawFn) -> System:
         count = states or draw(st.integers(2, 4))
-        types = [_component_type(draw, name, count) for name in "ABC"[: draw(st.integers(1, 3))]]
+        types = [
+            _component_type(draw, name, count, features)
+            for name in "ABC"[: draw(st.integers(1, 3))]
+        ]
         members = [
             _component(draw, f"c{at}", draw(st.sampled_from(types)))
             for at in range(draw(st.sampled_from(range(1, max_components + 1))))
         ]
         return System.from_block(
-            _block(draw, members, 0, draw(st.sampled_from((1, 2, 4))) if nested else 1)
+            _block(draw, members, 0, draw(st.sampled_from((1, 2, 4))) if nested else 1, rules)
         )
 
     return build()
@@ -110,6 +159,7 @@ def problems(
     system: st.SearchStrategy[System] | None = None,
     saving_model: st.SearchStrategy[SavingModel] | None = None,
     objective: st.SearchStrategy[Objective] | None = None,
+    features: Collection[str] = (),
 ) -> st.SearchStrategy[Problem]:
     """Problems whose limits lie at or near the figures of some plan. Some are infeasible.
 
@@ -117,17 +167,19 @@ def problems(
         system: By default `systems()`; with an `objective`, those with the states 0 to 3.
         saving_model: For cost and for time. By default, `saving_models()`.
         objective: By default, the built-in objectives.
+        features: As for `systems`.
     """
+    plants = systems(states=None if objective is None else 4, features=features)
     models = saving_models() if saving_model is None else saving_model
 
     @st.composite
     def build(draw: st.DrawFn) -> Problem:
-        plant = draw(systems(states=None if objective is None else 4) if system is None else system)
+        plant = draw(plants if system is None else system)
         levels = range(1, len(plant.components[0].type.cost))
         aims = st.sampled_from([*map(MaxReliability, levels), MinCost(), MinTime()])
         aim = draw(aims if objective is None else objective)
         problem = Problem(plant, aim, cost_saving=draw(models), time_saving=draw(models))
-        layout = evaluator_of(problem).layout
+        layout = Evaluator.of(problem).layout
         picks = [draw(st.integers(0, choices - 1)) for choices in layout.choices.tolist()]
         plan = plan_of(problem, layout.menu[range(layout.size), picks].astype(int))
         near = st.sampled_from((1.0, 1.2, 0.8))

@@ -11,7 +11,7 @@ from selmaint.io.decode.question import decode_limits, decode_objective, decode_
 from selmaint.io.decode.structure import by_structure, by_subsystem
 from selmaint.io.decode.types import MATRICES, decode_types
 from selmaint.io.tables.parts import TableParts
-from selmaint.problem.batches import RESOURCES
+from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem
 from selmaint.support.values import is_list, is_whole, optional, text
 from selmaint.support.wording import Known, show
@@ -21,7 +21,7 @@ from selmaint.system.states import Scale, check_state_count, state_names
 
 _KEYS = (
     *("format", "name", "states", "state_order", "types", "components", "structure"),
-    *("savings", "objective", "limits", "$schema"),
+    *("subsystems", "savings", "objective", "limits", "$schema"),
 )
 _TABLES = {"types": "the repairs and transitions tables", "components": "the components table"}
 
@@ -129,7 +129,8 @@ class _Decoder:
         if "types" not in self.data and not replaced:
             return None
         with self.faults.under("types"):
-            given = {} if replaced else mapping(self.data["types"])
+            given = self.data.get("types")
+            given = {} if replaced and not isinstance(given, Mapping) else mapping(given)
             if scale is None:
                 if not self.faults and not replaced:
                     raise InputError(f"found {show(given)}, expected {', '.join(MATRICES)} by name")
@@ -148,9 +149,13 @@ class _Decoder:
             return {}
         register = decode_components(entries, types, scale, flat)
         if flat:
-            self.fields["system"] = by_subsystem(register)
+            system = by_subsystem(register, self.data.get("subsystems", {}), scale, self.faults)
         else:
-            self.fields["system"] = by_structure(self.data["structure"], register, self.faults)
+            system = by_structure(self.data["structure"], register, scale, self.faults)
+            if "subsystems" in self.data:
+                advice = "put each rule in its block: { parallel = [...], need = 2 }"
+                self.faults.add("subsystems", f"cannot be used with `structure`; {advice}")
+        self.fields["system"] = system
         return {c.type.name: c.type for c in register.components.values() if c is not None}
 
     def _entries(

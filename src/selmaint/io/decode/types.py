@@ -1,12 +1,12 @@
 """The `types` of a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from selmaint.errors import Faults
 from selmaint.io.decode.keys import check_keys, label, mapping
 from selmaint.support.wording import Known
-from selmaint.system.component import ComponentType, checked_type
+from selmaint.system.component import TYPE_KEYS, ComponentType, checked_type
 from selmaint.system.matrices import mirrored, read_type
 from selmaint.system.states import Scale
 
@@ -21,9 +21,9 @@ def decode_types(
 ) -> dict[str, ComponentType | None]:
     """Each type by name, or `None` for one that is at fault."""
     if len(tabled) == len(MATRICES):
-        data = {name: {} for name in tabled["transition"]}
+        data = _beside_tables(data, tabled["transition"], faults)
     own = [key for key in MATRICES if key not in tabled]
-    known = Known("key", MATRICES)
+    known = Known("key", TYPE_KEYS)
     # Stand-ins for what is missing, so that the other matrices are still checked.
     steady = [[float(a == b) for b in range(scale.count)] for a in range(scale.count)]
     free = [[0.0] * scale.count] * scale.count
@@ -40,8 +40,22 @@ def decode_types(
             cost, time = found.get("cost", free), found.get("time", free)
             if "cost" not in found or "time" not in found:
                 cost = time = free
-            wear = found.get("transition", steady)
-            matrices = read_type(name, wear, cost, time, scale, best_first)
+            matrices = {"transition": found.get("transition", steady), "cost": cost, "time": time}
+            fields = read_type(name, {**given, **matrices}, scale, best_first)
             if len(found) == len(MATRICES) and len(faults) == before:
-                types[name] = checked_type(name, *matrices)
+                types[name] = checked_type(name, fields)
     return types
+
+
+def _beside_tables(data: Mapping[Any, Any], names: Iterable[str], faults: Faults) -> dict[str, Any]:
+    """Where tables give all the matrices, the file's types count only for their other keys."""
+    others = Known("key", [key for key in TYPE_KEYS if key not in MATRICES])
+    kept: dict[str, Any] = {name: {} for name in names}
+    for name, given in data.items():
+        keys = given if isinstance(given, Mapping) else ()
+        own = {key: given[key] for key in keys if others.nearest(str(key))}
+        if own and str(name) not in kept:
+            faults.add("types", Known("type", kept).unknown(name))
+        elif own:
+            kept[str(name)] = own
+    return kept

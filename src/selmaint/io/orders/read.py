@@ -15,11 +15,11 @@ from selmaint.io.tables.grid import Cell, text_of, trim
 from selmaint.io.tables.names import Matcher
 from selmaint.io.tables.sheet import Sheet
 from selmaint.io.tables.table import Table, TableSource, as_table
-from selmaint.problem.problem import Problem, checked_problem, scale_of
+from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.what_if import check_repair
 from selmaint.support.wording import Known, printable, show
 from selmaint.system.component import Component
-from selmaint.system.states import State
+from selmaint.system.states import Scale, State
 
 
 def read_work_orders(problem: Problem, source: TableSource) -> dict[str, State]:
@@ -35,7 +35,7 @@ def read_work_orders(problem: Problem, source: TableSource) -> dict[str, State]:
     Raises:
         InputError: With every row that is wrong.
     """
-    scale, table = scale_of(checked_problem(problem)), as_table(source)
+    scale, table = Scale.of(checked_problem(problem)), as_table(source)
     components = {component.id: component for component in problem.system.components}
     faults = Faults()
     path: Any = table.source

@@ -1,11 +1,6 @@
-"""The proof of an optimum, as a multiple-choice knapsack over the options of each subsystem.
+"""The proof of an optimum, as a knapsack over the options of each subsystem.
 
-`catalogue` lists the options and `knapsack` scales them. `prices` finds Lagrange multipliers,
-which give a bound and leave only a small `core` of options in contention. `sweep`, and `mip`
-where that is not enough, solve the core, and `proof` widens it until the bound closes.
-A subsystem with too many options to list is searched on demand by `wide`.
+docs/reference/proof.md defines the words, and says why each bound is valid. `options` lists the
+options and `knapsack` scales them. `prices` gives a bound and leaves only a small `core` in
+contention, which `proof` solves and widens until the bound meets the best plan.
 """
-
-from selmaint.optimizers.exact.optimizer import Exact
-
-__all__ = ["Exact"]

@@ -8,12 +8,13 @@ import attrs
 @attrs.frozen(kw_only=True)
 class Effort:
     listed_options: int = 20_000  # a subsystem with more is searched on demand
+    listing: float = 3e9  # the most work to list one that cannot be; ten times that for all such
     unsifted_options: int = 1_500_000  # with more in all, dominated options are dropped at once
     stored_amounts: int = 40_000_000  # once this many numbers are listed, the rest is searched
     group_options: int = 400_000  # the most ways to repair one group of a searched subsystem
     tabled_options: int = 8_000_000  # the same, over all distinct groups
-    wide_stages: int = 400  # the most groups in a searched subsystem
-    wide_states: int = 40_000  # partial options that such a search keeps
+    searched_groups: int = 400  # the most groups in a searched subsystem
+    partial_options: int = 40_000  # partial options that such a search keeps
     first_core: int = 150  # options in the first core
     # Tried in turn until one closes the core, each with its most states or nodes.
     attempts: tuple[tuple[Literal["sweep", "mip"], int], ...] = (

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache, partial
 from typing import Any
 
-from selmaint.optimizers.search import Search
+from selmaint.optimizers.run import Run
 
 
 @cache
@@ -26,7 +26,7 @@ def new_highs(**options: Any) -> Any:
     return highs
 
 
-def run_watched(highs: Any, search: Search) -> BaseException | None:
+def run_watched(highs: Any, run: Run) -> BaseException | None:
     """Solve, reporting progress meanwhile. Returns what stopped it early, such as Ctrl-C.
 
     HiGHS swallows an exception that is raised in its callbacks, where a signal would land. So it
@@ -47,7 +47,7 @@ def run_watched(highs: Any, search: Search) -> BaseException | None:
         try:
             running = thread.submit(solve)
             while True:
-                search.report(0)
+                run.report(0)
                 if wait([running], timeout=0.05).done:
                     break
         except BaseException as interruption:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from selmaint.optimizers.exact.catalogue import Catalogue
-from selmaint.optimizers.exact.clock import tick
+from selmaint.optimizers.exact.options.catalogue import Catalogue
 from selmaint.support.arrays import first_minima, run_starts
 from selmaint.support.values import Bools, Floats, Ints
 
@@ -15,8 +14,8 @@ class NoPlanError(Exception):
     """It is proven that no choice of options meets the limits."""
 
 
-class TooWideError(Exception):
-    """The options of a wide kind, the argument, could not be searched far enough."""
+class TooManyOptionsError(Exception):
+    """The options of an unlisted kind, the argument, were not searched far enough."""
 
 
 class Knapsack:
@@ -34,8 +33,8 @@ class Knapsack:
         self.copies = catalogue.kinds.copies
         self._matrix = matrix
         self._used = matrix.any(axis=0)
-        fixed = matrix[:, :2] @ catalogue.evaluator.system_setup
-        listed = np.flatnonzero(~np.isin(catalogue.kind, list(catalogue.wide)))
+        fixed = matrix[:, catalogue.ledger.resources] @ catalogue.evaluator.system_setup
+        listed = np.flatnonzero(~np.isin(catalogue.kind, list(catalogue.unlisted)))
         most = self._tighten(listed[np.argsort(catalogue.kind[listed], kind="stable")], fixed, caps)
         self.offset = float(fixed[0] + self._least[0] @ self.copies)
         self.ceiling = float(most[0])  # no choice has a higher sum of values[0]
@@ -45,7 +44,7 @@ class Knapsack:
         self.values: Floats = self.values[self._rows] / self._unit
         self._listed = self.option, self.values
         self._admit()
-        if catalogue.wide:
+        if catalogue.unlisted:
             self._seed()
 
     def _weigh(self, amounts: Floats) -> tuple[Floats, Bools]:
@@ -59,16 +58,16 @@ class Knapsack:
         values, finite = self._weigh(catalogue.amounts[:, option])
         option = option[finite]
         least, most = np.zeros((2, len(self._matrix), len(self.copies)))
-        for k, wide in catalogue.wide.items():
-            ends, finite = self._weigh(np.column_stack((wide.least, wide.most)))
+        for k, unlisted in catalogue.unlisted.items():
+            ends, finite = self._weigh(np.column_stack((unlisted.least, unlisted.most)))
             if not finite.all():
                 raise NoPlanError
             least[:, k], most[:, k] = ends.T
         for _ in range(20):
-            tick(catalogue.search)
+            catalogue.run.tick()
             kind = catalogue.kind[option]
             starts = run_starts(kind)
-            if len(starts) + len(catalogue.wide) < len(self.copies):
+            if len(starts) + len(catalogue.unlisted) < len(self.copies):
                 raise NoPlanError
             least[:, kind[starts]] = np.minimum.reduceat(values, starts, axis=1)
             most[:, kind[starts]] = np.maximum.reduceat(values, starts, axis=1)
@@ -83,10 +82,10 @@ class Knapsack:
         return np.asarray((most - least) @ self.copies)
 
     def _admit(self) -> None:
-        """Take in the options that the catalogue has found for wide kinds."""
+        """Take in the options that the catalogue has found for unlisted kinds."""
         catalogue = self.catalogue
-        if catalogue.wide:
-            found = np.flatnonzero(np.isin(catalogue.kind, list(catalogue.wide)))
+        if catalogue.unlisted:
+            found = np.flatnonzero(np.isin(catalogue.kind, list(catalogue.unlisted)))
             values, finite = self._weigh(catalogue.amounts[:, found])
             values -= self._least[:, catalogue.kind[found[finite]]]
             fits = (values[1:] <= self._room[:, None]).all(axis=0)
@@ -98,35 +97,35 @@ class Knapsack:
         self.starts = run_starts(self.kind)
 
     def _seed(self) -> None:
-        """Give every wide kind an option to start from."""
+        """Give every unlisted kind an option to start from."""
         prices = np.ones(len(self.values))
         prices[0] = 1 / self.ceiling if self.ceiling > 0 else 0
-        for width in (_PRICING_BEAM, self.catalogue.effort.wide_states):
+        for width in (_PRICING_BEAM, self.catalogue.effort.partial_options):
             bare = np.setdiff1d(np.arange(len(self.copies)), self.kind).tolist()
             complete = self._explore(prices, dict.fromkeys(bare, np.inf), width)
         bare = np.setdiff1d(np.arange(len(self.copies)), self.kind).tolist()
         if any(np.isinf(complete[kind]) for kind in bare):
             raise NoPlanError
         if bare:
-            raise TooWideError(bare[0])
+            raise TooManyOptionsError(bare[0])
 
     def _explore(self, prices: Floats, most: dict[int, float], width: int) -> dict[int, float]:
-        """Add options of wide kinds priced up to `most`. Returns up to where none is missing."""
+        """Add options of unlisted kinds priced up to `most`. Returns how far none is missing."""
         row_prices = np.zeros(len(self._matrix))
         row_prices[self._rows] = prices / self._unit[:, 0]
         amount_prices = row_prices @ self._matrix
         found, complete = {}, {}
         for k, price in most.items():
-            wide = self.catalogue.wide[k]
+            unlisted = self.catalogue.unlisted[k]
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
                 spare = np.where(
                     self._matrix[1:] > 0, self._room[:, None] / self._matrix[1:], np.inf
                 )
             caps = np.minimum(
-                (wide.least + spare.min(axis=0, initial=np.inf)) * (1 + 1e-13), _FINITE
+                (unlisted.least + spare.min(axis=0, initial=np.inf)) * (1 + 1e-13), _FINITE
             )
             base = float(row_prices @ self._least[:, k])
-            found[k], reach = wide.find(
+            found[k], reach = unlisted.find(
                 amount_prices, np.where(self._used, caps, np.inf), base + price, width
             )
             complete[k] = price if reach >= base + price else reach - base
@@ -140,24 +139,24 @@ class Knapsack:
         return priced, first_minima(priced, self.starts)
 
     def improve(self, prices: Floats) -> bool:
-        """Look briefly for cheaper options of the wide kinds. Returns whether any was found."""
-        wide = list(self.catalogue.wide)
-        if not wide:
+        """Look briefly for cheaper options of the unlisted kinds. Returns whether any was found."""
+        unlisted = list(self.catalogue.unlisted)
+        if not unlisted:
             return False
         before = np.minimum.reduceat(prices @ self.values, self.starts)
-        self._explore(prices, {k: before[k] for k in wide}, _PRICING_BEAM)
+        self._explore(prices, {k: before[k] for k in unlisted}, _PRICING_BEAM)
         after = np.minimum.reduceat(prices @ self.values, self.starts)
         return bool((before - after).sum() > 1e-9 * (self.offset + before.sum()))
 
     def complete(self, prices: Floats, margin: float) -> dict[int, float]:
-        """Add the options of wide kinds that are within `margin` of their cheapest.
+        """Add the options of unlisted kinds that are within `margin` of their cheapest.
 
-        Returns the price up to which each wide kind is now known in full.
+        Returns the price up to which each unlisted kind is now known in full.
         """
         catalogue = self.catalogue
-        if not catalogue.wide:
+        if not catalogue.unlisted:
             return {}
         least = np.minimum.reduceat(prices @ self.values, self.starts)
-        members = catalogue.layout.width[catalogue.kinds.example[list(catalogue.wide)]].sum()
-        width = min(catalogue.effort.wide_states, max(100, 20_000_000 // members))
-        return self._explore(prices, {k: least[k] + margin for k in catalogue.wide}, width)
+        members = catalogue.layout.width[catalogue.kinds.example[list(catalogue.unlisted)]].sum()
+        width = min(catalogue.effort.partial_options, max(100, 20_000_000 // members))
+        return self._explore(prices, {k: least[k] + margin for k in catalogue.unlisted}, width)

@@ -7,17 +7,16 @@ import attrs
 import numpy as np
 
 from selmaint.errors import DeclinedError, PluginError
-from selmaint.objectives.base import weight_vector, weighted
-from selmaint.optimizers.base import OUT_OF_TIME, Optimizer, Outcome
-from selmaint.optimizers.exact.catalogue import Catalogue
-from selmaint.optimizers.exact.clock import OutOfTimeError
+from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome
 from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.exact.options.catalogue import Catalogue
 from selmaint.optimizers.exact.proof import Proof
 from selmaint.optimizers.judge import Judge
-from selmaint.optimizers.search import Search, judge_of, keep_bound
+from selmaint.optimizers.run import OutOfTimeError, Run
 from selmaint.optimizers.trim import trimmed, trimmed_best
 from selmaint.problem.limits import tied_with
 from selmaint.problem.result import GAP, relative_gap
+from selmaint.problem.scoring import weighted
 from selmaint.support.values import Floats, Ints
 from selmaint.support.wording import show
 
@@ -26,7 +25,7 @@ _TIE_GAP = 1e-11  # well inside the 1e-9 at which two plans count as equally goo
 
 
 @attrs.frozen
-class Exact(Optimizer):
+class Exact(BuiltIn):
     """Proves the optimum of a linear objective, under any saving model. Its name is `exact`.
 
     Among equally good plans it returns the cheapest, and then the quickest. That is guaranteed
@@ -34,21 +33,21 @@ class Exact(Optimizer):
     many options even to search.
     """
 
-    def optimize(self, search: Search) -> Outcome:
-        return prove(search, Effort())
+    def _optimize(self, run: Run) -> Outcome:
+        return prove(run, Effort())
 
 
-def prove(search: Search, effort: Effort, on_priced: Callable[[], object] = object) -> Outcome:
-    judge = judge_of(search)
-    weights = _weights(judge)
-    search.evaluate([search.lowest, search.highest])
+def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) -> Outcome:
+    judge = _linear(run.judge)
+    run.evaluate([run.layout.lowest, run.layout.highest])
     try:
-        catalogue = Catalogue(search, judge.levels(weights), effort)
+        catalogue = Catalogue(run, effort)
     except OutOfTimeError:
-        return Outcome(trimmed_best(search), message=OUT_OF_TIME)
+        return Outcome(trimmed_best(run), message=OUT_OF_TIME)
 
-    unit = np.eye(len(weights))[:, catalogue.rows]
-    goal, limits, caps = weights[catalogue.rows], unit[judge.limited], judge.caps
+    ledger, unit = judge.ledger, np.eye(len(judge.ledger))
+    assert judge.weights is not None
+    goal, limits, caps = judge.weights, unit[judge.limited], judge.caps
     aim, small = goal, judge.layout.size <= _TIES_UP_TO
 
     def minimise(goal: Floats, known: Ints | None) -> Proof:
@@ -56,31 +55,32 @@ def prove(search: Search, effort: Effort, on_priced: Callable[[], object] = obje
         if known is not None:
             proof.offer(known)
         try:
-            proof.run(on_priced)
+            proof.solve(on_priced)
         finally:
             if goal is aim:
-                keep_bound(search, min(proof.bound, proof.value))
+                bound = min(proof.bound, proof.value)
+                run.bound = bound if math.isfinite(bound) else None
         return proof
 
-    proof = first = minimise(goal, search.best)
-    if first.bound == math.inf and goal[2:].any():
+    proof = first = minimise(goal, run.best)
+    if first.bound == math.inf and goal[ledger.risks].any():
         # No plan has a finite loss, so all that meet the limits are equally good.
-        proof = minimise(goal := unit[0], search.best)
+        proof = minimise(goal := unit[ledger.cost], run.best)
     if proof.plan is None:
         if proof.bound == math.inf:
             return Outcome(None, infeasible=True)
         bound = first.bound if math.isfinite(first.bound) else None
-        return Outcome(search.best, bound=bound, message=_why_open(proof))
+        return Outcome(run.best, bound=bound, message=_why_open(proof))
 
     ties_settled = small and relative_gap(proof.value, proof.bound) <= GAP
-    for tie_break in unit[:2]:
+    for tie_break in unit[ledger.tie_breaks]:
         if ties_settled and ((goal * (1 - tie_break)).any() or not goal.any()):
             limits, caps = np.vstack((limits, goal)), np.append(caps, tied_with(proof.value))
             proof = minimise(goal := tie_break, proof.plan)
             ties_settled = relative_gap(proof.value, proof.bound) <= GAP
     assert proof.plan is not None  # each stage starts from the plan of the one before
-    plan = trimmed(search, proof.plan)
-    loss = _checked_loss(judge, weights, plan)
+    plan = trimmed(run, proof.plan)
+    loss = _checked_loss(run.judge, plan)
     proven = relative_gap(loss, first.bound) <= GAP
     message = "" if proven else _why_open(first)
     if proven and small and not ties_settled:
@@ -88,36 +88,35 @@ def prove(search: Search, effort: Effort, on_priced: Callable[[], object] = obje
     return Outcome(plan, bound=min(first.bound, loss), message=message)
 
 
-def _weights(judge: Judge) -> Floats:
-    weights = weight_vector(judge.objective, judge.scale)
-    if weights is None:
+def _linear(judge: Judge) -> Judge:
+    if judge.weights is None:
         raise DeclinedError(
-            f"objective {type(judge.objective).__name__} is not linear in cost, time and "
+            f"objective {type(judge.problem.objective).__name__} is not linear in cost, time and "
             '-log(reliability); use "auto", "exhaustive", "annealing" or "genetic"'
         )
     for plan in (judge.layout.lowest, judge.layout.highest):
-        _checked_loss(judge, weights, plan)
-    return weights
+        _checked_loss(judge, plan)
+    return judge.narrowed
 
 
-def _checked_loss(judge: Judge, weights: Floats, plan: Ints) -> float:
+def _checked_loss(judge: Judge, plan: Ints) -> float:
     """A plan's loss. A proof from the weights is worth nothing if they do not give the loss."""
+    assert judge.weights is not None
     amounts = judge.evaluator.amounts(plan[None])
-    loss, declared = float(judge.loss(amounts)[0]), float(weighted(weights, amounts)[0])
+    loss, declared = float(judge.loss(amounts)[0]), float(weighted(judge.weights, amounts)[0])
     if not math.isclose(loss, declared, rel_tol=1e-8):
+        name = type(judge.problem.objective).__name__
         raise PluginError(
-            f"objective {type(judge.objective).__name__} gives a plan a loss of {show(loss)}, "
+            f"objective {name} gives a plan a loss of {show(loss)}, "
             f"but its weights give {show(declared)}; make them agree, or drop `weights`"
         )
     return loss
 
 
 def _why_open(proof: Proof) -> str:
-    if proof.search.expired():
+    if proof.run.expired():
         return OUT_OF_TIME
-    if proof.too_wide is None:
+    if proof.unfinished is None:
         return "Not proven optimal, because a better plan lies within rounding error of a limit."
-    subsystem = proof.search.problem.system.subsystems[
-        proof.catalogue.kinds.example[proof.too_wide]
-    ]
+    subsystem = proof.run.problem.system.subsystems[proof.catalogue.kinds.example[proof.unfinished]]
     return f"Not proven optimal, because subsystem {show(subsystem.name)} has too many options."

@@ -7,7 +7,6 @@ bound alone, so an inexact answer from that program costs time and nothing else.
 
 import numpy as np
 
-from selmaint.optimizers.exact.clock import tick
 from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.knapsack import Knapsack
 from selmaint.support.values import Floats, Ints
@@ -37,7 +36,7 @@ class Pricer:
             self._lp.addRow(lower, 1.0, 0, [], [])
         self._lp.addCol(_PENALTY, 0, np.inf, self.rows, self._index[:-1], -np.ones(self.rows))
 
-    def run(self) -> None:
+    def solve(self) -> None:
         self._converge()
         for _ in range(_MOST_ROUNDS):
             if not self.knapsack.improve(self.prices):
@@ -48,7 +47,7 @@ class Pricer:
         knapsack = self.knapsack
         prices, best = self.prices, -np.inf
         for cut in range(_MOST_CUTS):
-            tick(knapsack.catalogue.search)
+            knapsack.catalogue.run.tick()
             sums = self._choose(prices)
             bound = sums[0] + prices[1:] @ (sums[1:] - 1)
             if bound > best:

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from selmaint.objectives.base import weighted
-from selmaint.optimizers.exact.catalogue import Catalogue
-from selmaint.optimizers.exact.clock import OutOfTimeError, tick
-from selmaint.optimizers.exact.core import Core
-from selmaint.optimizers.exact.knapsack import Knapsack, NoPlanError, TooWideError
-from selmaint.optimizers.exact.mip import Mip
+from selmaint.optimizers.exact.core.mip import Mip
+from selmaint.optimizers.exact.core.swaps import Core
+from selmaint.optimizers.exact.core.sweep import Sweep
+from selmaint.optimizers.exact.knapsack import Knapsack, NoPlanError, TooManyOptionsError
+from selmaint.optimizers.exact.options.catalogue import Catalogue
 from selmaint.optimizers.exact.prices import Pricer
-from selmaint.optimizers.exact.sweep import Sweep
+from selmaint.optimizers.run import OutOfTimeError
+from selmaint.problem.scoring import weighted
 from selmaint.support.values import Floats, Ints
 
 _GROWTH = 3.0
@@ -19,41 +19,41 @@ _LARGE_CORE = 3000  # beyond this, try harder on the core at hand before widenin
 
 
 class Proof:
-    """After `run`, `plan` has `value`, and no plan with a finite value is under `bound`.
+    """After `solve`, `plan` has `value`, and no plan with a finite value is under `bound`.
 
     Attributes:
-        too_wide: The kind whose options could not be searched far enough, if one is the reason
+        unfinished: The kind whose options could not be searched far enough, if one is the reason
             that the proof is open.
     """
 
     def __init__(self, catalogue: Catalogue, matrix: Floats, caps: Floats, gap: float) -> None:
         """`matrix` has the weights of the goal on the amounts, and then those of each limit."""
-        self.catalogue, self.search = catalogue, catalogue.search
+        self.catalogue, self.run = catalogue, catalogue.run
         self.matrix, self.caps, self.gap = matrix, caps, gap
         self.plan: Ints | None = None
         self.value, self.bound = np.inf, 0.0
-        self.too_wide: int | None = None
+        self.unfinished: int | None = None
         self._ceiling = np.inf
 
     def offer(self, plan: Ints) -> None:
         """Keep a plan if the evaluator finds it feasible and better."""
         catalogue = self.catalogue
-        amounts = catalogue.evaluator.amounts(plan[None])[catalogue.rows]
+        amounts = catalogue.evaluator.amounts(plan[None])
         value, *used = (float(weighted(weights, amounts)[0]) for weights in self.matrix)
         if value < self.value and (used <= self.caps).all():
             self.plan, self.value = plan, value
-            self.search.evaluate(plan)
+            self.run.evaluate(plan)
 
-    def run(self, on_priced: Callable[[], object] = object) -> None:
+    def solve(self, on_priced: Callable[[], object] = object) -> None:
         """`on_priced` is called once there are prices, after which a good plan comes quickly."""
-        self.offer(self.search.lowest)
+        self.offer(self.run.layout.lowest)
         try:
             if self.bound < self._cutoff:
                 self._close(Knapsack(self.catalogue, self.matrix, self.caps), on_priced)
         except NoPlanError:
             self.bound = np.inf
-        except TooWideError as error:
-            self.too_wide = error.args[0]
+        except TooManyOptionsError as error:
+            self.unfinished = error.args[0]
         except OutOfTimeError:
             pass
         if self.plan is None and self.bound >= self._ceiling:
@@ -73,7 +73,7 @@ class Proof:
         self.bound = knapsack.offset
         pricer = Pricer(knapsack)
         try:
-            pricer.run()
+            pricer.solve()
         finally:
             if pricer.fitting is not None:
                 self.offer(self.catalogue.plan(pricer.fitting))
@@ -81,8 +81,8 @@ class Proof:
         prices, attempts = pricer.prices, self.catalogue.effort.attempts_for(pricer.rows)
         margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
         while self.bound < self._cutoff:
-            tick(self.search)
-            if margin > searched and self.too_wide is None:
+            self.run.tick()
+            if margin > searched and self.unfinished is None:
                 known, searched = knapsack.complete(prices, margin), margin
             core = Core(knapsack, prices, margin)
             outside = min(core.outside, core.bound + self._unknown(knapsack, prices, known, margin))
@@ -91,11 +91,11 @@ class Proof:
                 return
             inside = self._solve(core, *attempts[attempt])
             self.bound = max(self.bound, min(inside, outside))
-            self.search.report(0.4 + 0.5 * attempt / len(attempts))
+            self.run.report(0.4 + 0.5 * attempt / len(attempts))
 
             needed = (self._cutoff - core.bound) * (1 + 1e-9) + 1e-14 * self._cutoff
             can_widen = outside < self._cutoff and margin < needed
-            if self.too_wide is not None:
+            if self.unfinished is not None:
                 can_widen = can_widen and len(core) < _LARGE_CORE
             solved = inside >= min(outside, self._cutoff) or attempt == len(attempts) - 1
             if can_widen and (solved or (attempt == 0 and len(core) < _LARGE_CORE)):
@@ -114,7 +114,7 @@ class Proof:
         reduced = reduced[reduced > 0]
         count = self.catalogue.effort.first_core
         margin = np.partition(reduced, count)[count] if len(reduced) > count else self._cutoff
-        if self.catalogue.wide:
+        if self.catalogue.unlisted:
             worth = knapsack.offset + priced[cheapest] @ knapsack.copies
             margin = min(margin, 1e-3 * worth / knapsack.copies.sum() or self._cutoff * 1e-9)
         return float(margin)
@@ -129,18 +129,16 @@ class Proof:
         least = np.minimum.reduceat(prices @ knapsack.values, knapsack.starts)[kinds]
         above = np.array(list(known.values())) - least
         if (above < 0.999 * margin - 1e-13 * np.abs(least)).any():
-            self.too_wide = int(kinds[above.argmin()])
+            self.unfinished = int(kinds[above.argmin()])
         if (above < 0).any():
             return float(np.minimum(above, 0) @ knapsack.copies[kinds])
         return float(above.min())
 
     def _solve(self, core: Core, method: str, size: int) -> float:
         """Take the best plan that can be found in a core, and return a bound on all of them."""
-        solver = (Mip if method == "mip" else Sweep)(
-            core, self._cutoff, self._beat, size, self.search
-        )
+        solver = (Mip if method == "mip" else Sweep)(core, self._cutoff, self._beat, size, self.run)
         try:
-            solver.run()
+            solver.solve()
         finally:
             if (swaps := solver.swaps) is not None:
                 self.offer(self.catalogue.plan(core.options(swaps)))

@@ -5,32 +5,34 @@ it. Prices are adjusted until plans hover at the limits that bind: the exponenti
 multipliers. All terms are ratios, so no unit matters.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from selmaint.objectives.base import weight_vector
-from selmaint.optimizers.search import Search, judge_of
-from selmaint.problem.layout import Rows
+from selmaint.optimizers.run import Run
+from selmaint.problem.layout import Lineup
 from selmaint.support.values import Floats, Ints
 
 _FAR = 1e30
 
 
 class Merit:
-    """Judges sums of parts, indexed [amount, chain, candidate]. Each chain has its own prices.
+    """Judges sums of parts, indexed [row, chain, candidate]. Each chain has its own prices.
 
     Attributes:
-        best: The least loss of a plan that met the limits, with risks as `parts` gives them.
+        best: The least loss of a plan that met the limits, with risks as `on` gives them.
         best_plan: That plan.
     """
 
-    def __init__(self, search: Search, chains: int) -> None:
-        self.search, self.judge = search, judge_of(search)
-        judge, weights = self.judge, weight_vector(self.judge.objective, self.judge.scale)
-        self._levels = None if weights is None else judge.levels(weights)
+    def __init__(self, run: Run, chains: int) -> None:
+        self.run, self.judge = run, run.judge.narrowed
+        judge, ledger = self.judge, self.judge.ledger
         # A subsystem that cannot reach a level gets a large risk and not an infinite one, so that
         # reviving it counts as progress even while others are still out.
-        self._dead = max(30.0, 2 * judge.caps[judge.limited >= 2].max(initial=0))
-        typical = np.append(judge.layout.single[:, judge.layout.offered].mean(axis=1), np.ones(40))
+        floors = ledger.caps(run.problem.limits)[ledger.risks]
+        self._dead = max(30.0, 2 * floors[np.isfinite(floors)].max(initial=0))
+        typical = np.ones(len(ledger))
+        typical[ledger.resources] = judge.evaluator.batches.single[:, run.layout.offered].mean(1)
         self._units = np.where(judge.caps > 0, judge.caps, typical[judge.limited] + 1e-300)
         self.prices: Floats = np.ones((len(judge.caps), chains, 1))
         self.steepness = 1.0
@@ -38,9 +40,15 @@ class Merit:
         self.best_plan: Ints | None = None
         self._centre, self._unit = 0.0, 1.0
 
-    def parts(self, rows: Rows, targets: Ints) -> Floats:
-        parts = self.judge.evaluator.parts(rows, targets, self._levels)
-        np.minimum(parts[2:-1], self._dead, out=parts[2:-1])
+    def on(self, lineup: Lineup) -> Callable[[Ints], Floats]:
+        """As `Evaluator.on`, with no risk infinite."""
+        evaluate, risks = self.judge.evaluator.on(lineup), self.judge.ledger.risks
+
+        def parts(targets: Ints) -> Floats:
+            found = evaluate(targets)
+            np.minimum(found[risks], self._dead, out=found[risks])
+            return found
+
         return parts
 
     def weigh(self, sums: Floats) -> tuple[Floats, Floats]:
@@ -85,6 +93,6 @@ class Merit:
 
     def record(self, plan: Ints, loss: float) -> bool:
         """Hand a champion to the search, whose evaluation has the last word on the limits."""
-        if feasible := bool(self.search.evaluate(plan).feasible[0]):
+        if feasible := bool(self.run.evaluate(plan).feasible[0]):
             self.best, self.best_plan = float(loss), plan.copy()
         return feasible

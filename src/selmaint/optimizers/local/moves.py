@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from selmaint.problem.layout import Layout, Rows
+from selmaint.problem.layout import Layout, Lineup
 from selmaint.support.arrays import offsets
 from selmaint.support.values import Floats, Ints
 
@@ -26,24 +26,26 @@ class Moves:
         own = np.where(layout.allowed, states, layout.highest[:, None].astype(np.int8))
         self._reaching = np.minimum.accumulate(own[:, ::-1], axis=1)[:, ::-1].ravel()
 
-    def propose(self, rows: Rows, targets: Ints) -> Ints:
-        """`targets` after one move in each row."""
-        layout, component, row = self._layout, rows.component, rows.row
-        dice = self._rng.random((5, len(rows.start)))
+    def propose(self, lineup: Lineup, targets: Ints) -> Ints:
+        """`targets` after one move in each subsystem of the lineup."""
+        layout, component, entry = self._layout, lineup.component, lineup.entry
+        dice = self._rng.random((5, len(lineup.start)))
         kind = _KINDS[(dice[0] * len(_KINDS)).astype(np.intp)]
-        at, goal = self._pick(rows, targets, dice[1], dice[2])
-        other, other_goal = self._pick(rows, targets, dice[3], dice[4])
+        at, goal = self._pick(lineup, targets, dice[1], dice[2])
+        other, other_goal = self._pick(lineup, targets, dice[3], dice[4])
         pivot = component[at]
         # To release one member of a set is to release them all, whatever their states.
         shared = np.where(goal == layout.lowest[pivot], 0, goal)
 
-        in_group = layout.group[component] == layout.group[pivot][row]
-        kinds = kind[row]
-        going = in_group & ((kinds == _GROUP) | ((kinds == _BATCH) & (targets == targets[at][row])))
-        in_block = layout.node[component] == layout.node[pivot][row]
+        in_group = layout.group[component] == layout.group[pivot][entry]
+        kinds = kind[entry]
+        going = in_group & (
+            (kinds == _GROUP) | ((kinds == _BATCH) & (targets == targets[at][entry]))
+        )
+        in_block = layout.block[component] == layout.block[pivot][entry]
         going |= in_block & ((kinds == _BLOCK) | ((kinds == _TWINS) & in_group))
-        going |= (kinds == _SOME) & (self._rng.random(len(row)) < dice[4][row] ** 2)
-        moved = np.where(going, self._reaching[component * layout.states + shared[row]], targets)
+        going |= (kinds == _SOME) & (self._rng.random(len(entry)) < dice[4][entry] ** 2)
+        moved = np.where(going, self._reaching[component * layout.states + shared[entry]], targets)
 
         # In a swap, the other component takes over what the pivot had.
         had = np.where(targets[at] == layout.lowest[pivot], 0, targets[at])
@@ -53,11 +55,11 @@ class Moves:
         moved[at] = goal
         return moved
 
-    def _pick(self, rows: Rows, targets: Ints, who: Floats, where: Floats) -> tuple[Ints, Ints]:
+    def _pick(self, lineup: Lineup, targets: Ints, who: Floats, where: Floats) -> tuple[Ints, Ints]:
         """The position of a component in each row, and a target for it other than its own."""
-        layout, home = self._layout, rows.subsystems
+        layout, home = self._layout, lineup.subsystems
         component = self._pivots[self._first[home] + (who * self._count[home]).astype(np.intp)]
-        at = rows.start + component - layout.first[home]
+        at = lineup.start + component - layout.first[home]
         choices, base = layout.choices[component], component * layout.states
         rank = self._rank[base + targets[at]] + 1 + (where * (choices - 1)).astype(np.intp)
         return at, layout.menu.ravel()[base + rank % choices]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from selmaint.optimizers.base import OUT_OF_TIME, Outcome
-from selmaint.optimizers.search import Search, judge_of
+from selmaint.optimizers.run import Run
 from selmaint.optimizers.trim import trimmed_best
 
 _HEAD_START, _FINISH = 0.15, 0.9  # shares of the time limit; what follows is left for polishing
@@ -16,13 +16,13 @@ _HEAD_START, _FINISH = 0.15, 0.9  # shares of the time limit; what follows is le
 class Pace:
     """Yields how far a run has come, from 0 towards 1, once for each step."""
 
-    def __init__(self, search: Search, steps: int) -> None:
-        self._search, self._steps = search, steps
+    def __init__(self, run: Run, steps: int) -> None:
+        self._run, self._steps = run, steps
         self._began = time.monotonic()
         self._hurried = False
 
     def __iter__(self) -> Iterator[float]:
-        allowed = max(self._search.deadline - self._began, 1e-9)
+        allowed = max(self._run.deadline - self._began, 1e-9)
         for step in range(self._steps):
             used = (time.monotonic() - self._began) / allowed
             by_clock = (used - _HEAD_START) / (_FINISH - _HEAD_START)
@@ -30,19 +30,19 @@ class Pace:
             if by_clock >= 1:
                 return
             fraction = max(step / self._steps, by_clock)
-            self._search.report(0.97 * fraction)
+            self._run.report(0.97 * fraction)
             yield fraction
 
     def outcome(self) -> Outcome:
         """The best plan that the search has seen."""
-        search = self._search
-        targets = trimmed_best(search)
-        return Outcome(targets, message=OUT_OF_TIME if self._hurried or search.expired() else "")
+        run = self._run
+        targets = trimmed_best(run)
+        return Outcome(targets, message=OUT_OF_TIME if self._hurried or run.expired() else "")
 
 
-def default_steps(search: Search, chains: int) -> int:
+def default_steps(run: Run, chains: int) -> int:
     """A few seconds' worth of steps, or fewer for a problem with few plans."""
-    layout = judge_of(search).layout
+    layout = run.layout
     bits = float(np.log2(layout.choices).sum())
     each = 0.3 * layout.size + 2.8 * len(layout.width)
     weight = (1500 + chains * each) * (1 + layout.nested / 2) * math.sqrt(layout.states / 4)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from selmaint.optimizers.local.walk import Walk
-from selmaint.problem.layout import Rows
+from selmaint.problem.layout import Lineup
 from selmaint.support.values import Floats, Ints
 
 _SAMPLED = 120_000  # components in all the moves drawn in one round
@@ -14,7 +14,7 @@ def polish(walk: Walk, rounds: int) -> None:
     """Improve the best plan, until two rounds find nothing. With none yet, repair the nearest."""
     merit, misses = walk.merit, 0
     for _ in range(rounds):
-        if walk.search.expired() or misses == 2:
+        if walk.run.expired() or misses == 2:
             return
         plan = merit.best_plan
         if plan is None:
@@ -26,14 +26,14 @@ def trade(walk: Walk, plan: Ints) -> bool:
     """A beam search over sets of moves in different subsystems. Returns whether it set a record."""
     layout, merit = walk.layout, walk.merit
     prices = np.median(merit.prices, axis=1, keepdims=True)
-    parts = merit.parts(Rows(layout, np.arange(walk.size)), plan)
+    parts = merit.on(Lineup.of_plans(layout, 1))(plan)
     total = parts.sum(axis=1)[:, None, None]
     copies = int(np.clip(_SAMPLED // layout.size, 1, 12 * layout.width.max() * layout.states))
-    rows = Rows(layout, np.tile(np.arange(walk.size), copies))
-    targets = walk.moves.propose(rows, plan[rows.component])
-    changes = merit.parts(rows, targets) - parts[:, rows.subsystems]
-    chosen = _promising(walk, total, changes, rows.subsystems, prices)
-    changes, homes = changes[:, None, chosen], rows.subsystems[chosen]
+    lineup = Lineup.of_plans(layout, copies)
+    targets = walk.moves.propose(lineup, plan[lineup.component])
+    changes = merit.on(lineup)(targets) - parts[:, lineup.subsystems]
+    chosen = _promising(walk, total, changes, lineup.subsystems, prices)
+    changes, homes = changes[:, None, chosen], lineup.subsystems[chosen]
 
     found, sums = False, total
     made = np.empty((1, 0), dtype=np.int64)  # the moves of each plan in the beam
@@ -43,12 +43,12 @@ def trade(walk: Walk, plan: Ints) -> bool:
         clash = (homes[made][:, :, None] == homes).any(axis=1)
         if at := merit.champion(np.where(clash, np.inf, loss), np.vstack((over, clash[None]))):
             better = plan.copy()
-            for row in chosen[[*made[at[0]], at[1]]]:
-                own = slice(rows.start[row], rows.start[row] + rows.width[row])
-                better[rows.component[own]] = targets[own]
+            for move in chosen[[*made[at[0]], at[1]]]:
+                own = slice(lineup.start[move], lineup.start[move] + lineup.width[move])
+                better[lineup.component[own]] = targets[own]
             found |= merit.record(better, loss[at])
         score = np.where(clash, np.inf, merit.of(loss, over, prices)).ravel()
-        walk.search.report(0, evaluations=len(score))
+        walk.run.report(0, evaluations=len(score))
         keep = _distinct_least(score, _BEAM)
         if not len(keep):
             break

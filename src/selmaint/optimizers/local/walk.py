@@ -8,19 +8,20 @@ import numpy as np
 
 from selmaint.optimizers.local.merit import Merit
 from selmaint.optimizers.local.moves import Moves
-from selmaint.optimizers.search import Search, judge_of
-from selmaint.problem.layout import Rows
+from selmaint.optimizers.run import Run
+from selmaint.problem.layout import Lineup
 from selmaint.support.values import Bools, Floats, Ints
 
 
 class Walk:
-    """`plans` is indexed [chain, component], and `parts` [amount, chain, subsystem]."""
+    """`plans` is indexed [chain, component], and `parts` [row, chain, subsystem]."""
 
-    def __init__(self, search: Search, chains: int) -> None:
-        self.search, self.layout, self.chains = search, judge_of(search).layout, chains
-        self.merit, self.moves = Merit(search, chains), Moves(self.layout, search.rng)
+    def __init__(self, run: Run, chains: int) -> None:
+        self.run, self.layout, self.chains = run, run.layout, chains
+        self.merit, self.moves = Merit(run, chains), Moves(self.layout, run.rng)
         self.size = len(self.layout.width)
-        self._rows = Rows(self.layout, np.tile(np.arange(self.size), chains))
+        self._lineup = Lineup.of_plans(self.layout, chains)
+        self._parts = self.merit.on(self._lineup)
         self._chain = np.arange(chains)
         self.tighten(0)
         self.plans = np.tile(self._first_plan(), (chains, 1))
@@ -28,38 +29,36 @@ class Walk:
 
     def _first_plan(self) -> Ints:
         """The caller's plan, or else the best of several between the least work and the most."""
-        search, layout, merit = self.search, self.layout, self.merit
+        run, layout, merit = self.run, self.layout, self.merit
         # Every subsystem gets its first repair before any gets its second.
-        order = np.lexsort((search.rng.random(layout.size), -layout.state, layout.subsystem))
+        order = np.lexsort((run.rng.random(layout.size), -layout.state, layout.subsystem))
         turn = np.empty(layout.size)
         turn[order] = np.arange(layout.size) - layout.first[layout.subsystem]
-        turn = (turn + search.rng.random(layout.size)) / layout.width[layout.subsystem]
+        turn = (turn + run.rng.random(layout.size)) / layout.width[layout.subsystem]
         shares = (0, 1, *(np.arange(1, 12) / 12) ** 1.5)
         plans = [np.where(turn <= share, layout.highest, layout.lowest) for share in shares]
-        plans = plans if search.start is None else [search.start, *plans]
-        rows = Rows(layout, np.arange(self.size))
+        plans = plans if run.start is None else [run.start, *plans]
+        parts = merit.on(Lineup.of_plans(layout, 1))
         sums: list[Floats] = []
         for plan in plans:
-            if len(sums) < 3 or not search.expired():
-                sums.append(merit.parts(rows, plan).sum(axis=1))
+            if len(sums) < 3 or not run.expired():
+                sums.append(parts(plan).sum(axis=1))
         loss, over = merit.weigh(np.transpose(sums)[:, None])
         if at := merit.champion(loss, over):
             merit.record(plans[at[1]], loss[at])
         merit.centre(loss)
-        return plans[
-            merit.of(loss, over, merit.prices[:, :1]).argmin() if search.start is None else 0
-        ]
+        return plans[merit.of(loss, over, merit.prices[:, :1]).argmin() if run.start is None else 0]
 
     def tighten(self, fraction: float) -> None:
         """Let prices rise more steeply past a limit as the run goes on."""
         self.merit.steepness = (2 + self.size / 8) * 8**fraction
 
     def parts_of(self, plans: Ints) -> Floats:
-        return self.merit.parts(self._rows, plans.ravel()).reshape(-1, self.chains, self.size)
+        return self._parts(plans.ravel()).reshape(-1, self.chains, self.size)
 
     def propose(self) -> tuple[Ints, Floats]:
         """Plans that differ by one move in every subsystem, with their parts."""
-        plans = self.moves.propose(self._rows, self.plans.ravel()).reshape(self.plans.shape)
+        plans = self.moves.propose(self._lineup, self.plans.ravel()).reshape(self.plans.shape)
         return plans, self.parts_of(plans)
 
     def take(self, plans: Ints, parts: Floats, taken: Bools) -> None:
@@ -77,7 +76,7 @@ class Walk:
 
         Prices then move at `rate`. Returns what each change alone would have done to the merit.
         """
-        merit, rng, size = self.merit, self.search.rng, self.size
+        merit, rng, size = self.merit, self.run.rng, self.size
         order = rng.permutation(size)
         total = self.parts.sum(axis=2, keepdims=True)
         changes = (parts - self.parts).take(order, axis=2)
@@ -108,7 +107,7 @@ class Walk:
         taken[self._chain[:, None], order[queue]] = queued & (np.arange(count) < length[:, None])
         self.take(plans, parts, taken)
         merit.adjust(over[:, self._chain, length][:, :, None], rate)
-        self.search.report(0, evaluations=rises.size)
+        self.run.report(0, evaluations=rises.size)
         return rises
 
     def _record(self, plans: Ints, chain: int, subsystems: Ints, loss: float) -> None:

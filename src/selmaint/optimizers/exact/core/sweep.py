@@ -10,10 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from selmaint.optimizers.dominance import staircase
-from selmaint.optimizers.exact.clock import tick
-from selmaint.optimizers.exact.core import Core
-from selmaint.optimizers.exact.probes import Probes
-from selmaint.optimizers.search import Search
+from selmaint.optimizers.exact.core.bounds import Bounds
+from selmaint.optimizers.exact.core.swaps import Core
+from selmaint.optimizers.run import Run
 from selmaint.support.arrays import owners, ranges
 from selmaint.support.values import Floats, Ints
 
@@ -25,10 +24,10 @@ class Sweep:
     """`swaps` are those of the best plan found, and `bound` holds for every plan in the core."""
 
     def __init__(
-        self, core: Core, cutoff: float, beat: Callable[[float], float], beam: int, search: Search
+        self, core: Core, cutoff: float, beat: Callable[[float], float], beam: int, run: Run
     ) -> None:
-        self.core, self.cutoff, self.beat, self.search = core, cutoff, beat, search
-        # A core of few stages is swept in a moment, and can afford a wider beam.
+        self.core, self.cutoff, self.beat, self.run = core, cutoff, beat, run
+        # A core of few turns is swept in a moment, and can afford a wider beam.
         self.beam = max(beam, min(beam * min(100 // max(core.copies.sum(), 1), 8), _WIDEST))
         self._dropped = np.inf
         self._best: tuple[int, list[int]] | None = None
@@ -53,7 +52,7 @@ class Sweep:
             number = parents[number]
         return np.array(swaps, dtype=np.int64)
 
-    def run(self) -> None:
+    def solve(self) -> None:
         core = self.core
         states: Floats = core.base[:, None]
         numbers: Ints = np.zeros(1, dtype=np.int64)
@@ -61,39 +60,39 @@ class Sweep:
             self._best, self.cutoff = (0, []), self.beat(core.base[0])
         if not len(core):
             return
-        probes = Probes(core)
-        for stage, copies in enumerate(core.copies.tolist()):
+        onward = Bounds(core)
+        for turn, copies in enumerate(core.copies.tolist()):
             all_states, all_numbers = [states], [numbers]
-            last = np.full(len(numbers), core.starts[stage])
+            last = np.full(len(numbers), core.starts[turn])
             # Alike subsystems swap in rising order, so that no multiset of swaps is met twice.
             for left in range(copies - 1, -1, -1):
-                tick(self.search)
-                states, parents, last = self._extend(states, numbers, last, stage)
+                self.run.tick()
+                states, parents, last = self._extend(states, numbers, last, turn)
                 if left:
-                    keep = self._cull(probes.bounds(states, stage))
+                    keep = self._cull(onward.of(states, turn))
                     states, parents, last = states[:, keep], parents[keep], last[keep]
                 numbers = np.arange(self._made, self._made + len(last))
                 self._parents.append(parents.astype(np.int32))
                 self._swaps.append(last.astype(np.int32))
                 self._made += len(last)
-                lasting = probes.bounds(states, stage + 1) < self.cutoff if left else slice(None)
+                lasting = onward.of(states, turn + 1) < self.cutoff if left else slice(None)
                 all_states.append(states[:, lasting])
                 all_numbers.append(numbers[lasting])
                 if not len(last):
                     break
             states, numbers = np.hstack(all_states), np.concatenate(all_numbers)
-            keep = self._cull(probes.bounds(states, stage + 1), states)
+            keep = self._cull(onward.of(states, turn + 1), states)
             states, numbers = states[:, keep], self._forget(numbers[keep])
             if not len(numbers):
                 return
 
     def _extend(
-        self, states: Floats, numbers: Ints, first: Ints, stage: int
+        self, states: Floats, numbers: Ints, first: Ints, turn: int
     ) -> tuple[Floats, Ints, Ints]:
-        """Each state with each swap of the stage, from its `first`, that it can afford."""
+        """Each state with each swap of the turn, from its `first`, that it can afford."""
         core = self.core
-        start = core.starts[stage]
-        reduced = core.reduced[start : start + core.lengths[stage]]
+        start = core.starts[turn]
+        reduced = core.reduced[start : start + core.lengths[turn]]
         priced, cutoff = core.prices @ states, self.cutoff
         while True:
             counts = np.maximum(start + np.searchsorted(reduced, cutoff - priced) - first, 0)

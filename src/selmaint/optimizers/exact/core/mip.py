@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from selmaint.optimizers.exact.clock import tick
-from selmaint.optimizers.exact.core import Core
+from selmaint.optimizers.exact.core.swaps import Core
 from selmaint.optimizers.exact.highs import new_highs, run_watched
-from selmaint.optimizers.search import Search
+from selmaint.optimizers.run import Run
 from selmaint.support.arrays import owners
 from selmaint.support.values import Floats, Ints
 
@@ -20,9 +19,9 @@ class Mip:
     """`swaps` are those of the best plan found, and `bound` holds for every plan in the core."""
 
     def __init__(
-        self, core: Core, cutoff: float, beat: Callable[[float], float], nodes: int, search: Search
+        self, core: Core, cutoff: float, beat: Callable[[float], float], nodes: int, run: Run
     ) -> None:
-        self.core, self.cutoff, self.beat, self.search = core, cutoff, beat, search
+        self.core, self.cutoff, self.beat, self.run = core, cutoff, beat, run
         self._nodes = nodes
         self.swaps: Ints | None = None
         self.bound = core.bound
@@ -34,7 +33,7 @@ class Mip:
             (cutoff - core.bound) / _LARGEST, 1e-5 * self._unit[0], self._unit[0]
         )
 
-    def run(self) -> None:
+    def solve(self) -> None:
         core = self.core
         if (core.base[1:] <= 0).all() and core.base[0] < self.cutoff:
             self.swaps, self.cutoff = np.empty(0, dtype=np.int64), self.beat(core.base[0])
@@ -45,7 +44,7 @@ class Mip:
         # that really fits is then sought inside a margin.
         gap = 0.5 * (core.bound - self.beat(core.bound))
         for margin in (0.0, 1e-8, 1e-6, 1e-4):
-            tick(self.search)
+            self.run.tick()
             counts, bound = self._solve(margin, gap)
             value = -np.inf if counts is None else core.base[0] + core.change[0] @ counts
             if bound < self.cutoff <= value < bound + 2 * gap and self._interruption is None:
@@ -66,7 +65,7 @@ class Mip:
             raise self._interruption
 
     def _solve(self, margin: float, gap: float) -> tuple[Ints | None, float]:
-        core, unit, search = self.core, self._unit, self.search
+        core, unit, run = self.core, self._unit, self.run
         highs = new_highs(
             presolve="off",  # it would take out the counts that `_count_alike` adds
             mip_max_nodes=self._nodes,
@@ -74,11 +73,11 @@ class Mip:
             mip_abs_gap=gap / unit[0],
             mip_feasibility_tolerance=1e-9,
             objective_bound=(self.cutoff - core.base[0]) / unit[0],
-            time_limit=max(search.deadline - time.monotonic(), 1e-3),
+            time_limit=max(run.deadline - time.monotonic(), 1e-3),
         )
         self._build(highs, core.change / unit[:, None], -core.base[1:] / unit[1:] - margin)
         self._count_alike(highs)
-        self._interruption = run_watched(highs, search)
+        self._interruption = run_watched(highs, run)
         status, info = highs.getModelStatus().name, highs.getInfo()
         if status in ("kInfeasible", "kObjectiveBound"):
             return None, np.inf
@@ -95,10 +94,10 @@ class Mip:
         highs.addVars(count, np.zeros(count), np.repeat(core.copies, core.lengths).astype(float))
         highs.changeColsCost(count, index, change[0])
         highs.changeColsIntegrality(count, index, np.ones(count, dtype=np.uint8))
-        stages = len(core.starts)
+        turns = len(core.starts)
         highs.addRows(
-            stages,
-            np.full(stages, -np.inf),
+            turns,
+            np.full(turns, -np.inf),
             core.copies.astype(float),
             count,
             core.starts.astype(np.int32),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from selmaint.problem.layout import Layout, Rows
+from selmaint.problem.layout import Layout, Lineup
 from selmaint.support.arrays import offsets, owners, ranges, run_lengths, run_starts
 from selmaint.support.values import Floats, Ints
 
@@ -28,48 +28,51 @@ class Kinds:
     """Subsystems sorted into kinds that have the same options.
 
     `order` lists the components with twins side by side, in a way that is the same for all
-    subsystems of a kind. Options are given in that order.
+    subsystems of a kind. Options are given in that order. Each set of twins has a `twin_start` in
+    it, and those of a subsystem are numbered from its `first_twins`.
     """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.order = np.argsort(layout.twins, kind="stable")
-        self.runs = run_starts(layout.twins[self.order])
-        self.run_size = run_lengths(self.runs, layout.size)
-        self.first_run: Ints = np.asarray(np.searchsorted(self.runs, layout.first))
+        self.twin_start = run_starts(layout.twins[self.order])
+        self.twin_count = run_lengths(self.twin_start, layout.size)
+        self.first_twins: Ints = np.asarray(np.searchsorted(self.twin_start, layout.first))
         self.of_subsystem = self._classify()
         _, self.example, self.copies = np.unique(
             self.of_subsystem, return_index=True, return_counts=True
         )
         shapes, self._shape = np.unique(
-            self.run_size * 64 + layout.choices[self.order[self.runs]], return_inverse=True
+            self.twin_count * 64 + layout.choices[self.order[self.twin_start]], return_inverse=True
         )
         self._shapes = [divmod(shape, 64) for shape in shapes.tolist()]
         ways = [min(math.comb(n + k - 1, k - 1), 10**18) for n, k in self._shapes]
-        self.run_options: Ints = np.array(ways)[self._shape]
-        logs = np.add.reduceat(np.log(self.run_options), self.first_run[:-1])[self.example]
+        self.twin_options: Ints = np.array(ways)[self._shape]
+        logs = np.add.reduceat(np.log(self.twin_options), self.first_twins[:-1])[self.example]
         self.options: Floats = np.rint(np.exp(np.minimum(logs, 700)))
 
     def _classify(self) -> Ints:
         layout = self.layout
         traits = np.column_stack(
-            (layout.type, layout.state, layout.lowest, layout.highest, layout.node)
+            (layout.type, layout.state, layout.lowest, layout.highest, layout.block)
         )
         members = traits[self.order].astype(np.int32).tobytes()
-        nodes = layout.node_parent.astype(np.int32).tobytes()
-        m, n = (layout.first * 20).tolist(), (layout.first_node * 4).tolist()
+        blocks = (
+            np.column_stack((layout.block_parent, layout.block_rule)).astype(np.int32).tobytes()
+        )
+        m, n = (layout.first * 4 * traits.shape[1]).tolist(), (layout.first_block * 8).tolist()
         seen: dict[tuple[bytes, bytes], int] = {}
-        keys = ((members[m[s] : m[s + 1]], nodes[n[s] : n[s + 1]]) for s in range(len(m) - 1))
+        keys = ((members[m[s] : m[s + 1]], blocks[n[s] : n[s + 1]]) for s in range(len(m) - 1))
         return np.array([seen.setdefault(key, len(seen)) for key in keys])
 
     def number(self, listed: Ints) -> None:
-        """Prepare `targets` for the kinds in `listed`. An option's digits choose for its runs."""
+        """Prepare `targets` for the kinds in `listed`. An option's digits choose for its twins."""
         layout = self.layout
-        run_home = owners(np.diff(self.first_run))
-        used = np.isin(self.of_subsystem[run_home], listed)
-        radix = np.where(used, self.run_options, 1)
+        twin_home = owners(np.diff(self.first_twins))
+        used = np.isin(self.of_subsystem[twin_home], listed)
+        radix = np.where(used, self.twin_options, 1)
         before = np.cumsum(np.log(radix)) - np.log(radix)
-        stride = np.rint(np.exp(before - before[self.first_run[run_home]])).astype(np.int64)
+        stride = np.rint(np.exp(before - before[self.first_twins[twin_home]])).astype(np.int64)
         wanted = set(self._shape[used].tolist())
         tables = [
             spread(splits(*shape)).ravel() if at in wanted else np.empty(0, dtype=np.int8)
@@ -77,16 +80,16 @@ class Kinds:
         ]
         self._table = np.concatenate(tables)
         table_start = offsets(np.array([len(table) for table in tables]))[self._shape]
-        run = np.empty(layout.size, dtype=np.int64)
-        run[self.order] = owners(self.run_size)
+        own = np.empty(layout.size, dtype=np.int64)
+        own[self.order] = owners(self.twin_count)
         self._entry = np.empty(layout.size, dtype=np.int64)
-        self._entry[self.order] = ranges(table_start, self.run_size)
-        self._stride, self._radix = stride[run].astype(np.uint32), radix[run].astype(np.uint32)
-        self._size = self.run_size[run]
+        self._entry[self.order] = ranges(table_start, self.twin_count)
+        self._stride, self._radix = stride[own].astype(np.uint32), radix[own].astype(np.uint32)
+        self._size = self.twin_count[own]
 
-    def targets(self, rows: Rows, numbers: Ints) -> Ints:
-        """The targets of the given option of each row."""
-        at = rows.component
-        digit = numbers.astype(np.uint32)[rows.row] // self._stride[at] % self._radix[at]
+    def targets(self, lineup: Lineup, numbers: Ints) -> Ints:
+        """The targets of the given option of each subsystem in a lineup."""
+        at = lineup.component
+        digit = numbers.astype(np.uint32)[lineup.entry] // self._stride[at] % self._radix[at]
         choice = self._table[self._entry[at] + digit * self._size[at]]
         return np.asarray(self.layout.menu.ravel()[at * self.layout.states + choice])

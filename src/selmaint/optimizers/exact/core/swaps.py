@@ -13,8 +13,8 @@ class Core:
 
     The base takes each kind's cheapest option at `prices`, and no plan is under `bound`. A swap's
     *reduced cost* is how much dearer it is at those prices, and any plan that makes it is at
-    least that far above `bound`. Swaps are sorted by stage, which is a kind or several, and then
-    by reduced cost. Stages are sorted by reduced cost for their size: large swaps that are nearly
+    least that far above `bound`. Kinds take turns, and within a turn swaps are sorted
+    by reduced cost. Turns are sorted by reduced cost for their size: large swaps that are nearly
     free come first, because bounds are weak while any of those is undecided.
 
     Attributes:
@@ -30,8 +30,9 @@ class Core:
         reduced = priced - priced[cheapest][knapsack.kind]
         inside = reduced <= margin
         near = np.flatnonzero(inside)
-        cost, time = knapsack.catalogue.amounts[:2, knapsack.option[near]]
-        near = near[np.lexsort((time, cost, reduced[near], knapsack.kind[near]))]
+        catalogue = knapsack.catalogue
+        ties = catalogue.amounts[catalogue.ledger.tie_breaks[::-1, None], knapsack.option[near]]
+        near = near[np.lexsort((*ties, reduced[near], knapsack.kind[near]))]
         near = near[sift(knapsack.values[:, near], knapsack.kind[near], reduced[near], rounds=40)]
         firsts = run_starts(knapsack.kind[near])
         chosen, swaps = near[firsts], np.delete(near, firsts)
@@ -46,19 +47,19 @@ class Core:
         self._kind, self._copies = knapsack.kind[swaps], knapsack.copies
         self._option, self._chosen = knapsack.option[swaps], knapsack.option[chosen]
         change = knapsack.values[:, swaps] - knapsack.values[:, chosen[self._kind]]
-        self._stage(change, reduced[swaps])
+        self._turn(change, reduced[swaps])
 
-    def _stage(self, change: Floats, reduced: Floats) -> None:
+    def _turn(self, change: Floats, reduced: Floats) -> None:
         starts = run_starts(self._kind)
         lengths = run_lengths(starts, len(reduced))
-        # Kinds whose one swap is the same repair, with the same effect, make one stage.
+        # Kinds whose one swap is the same repair, with the same effect, share a turn.
         size = np.abs(change).max(axis=1, initial=1e-300)[:, None]
         alone = np.where(lengths == 1, 0, 1 + np.arange(len(starts)))
         traits = np.vstack((np.round(change[:, starts] / size, 12) + 0.0, alone))
-        _, leaders, stage = np.unique(traits, axis=1, return_index=True, return_inverse=True)
+        _, leaders, turn = np.unique(traits, axis=1, return_index=True, return_inverse=True)
         self._leader: Ints = np.arange(len(reduced))
-        self._leader[starts] = starts[leaders][stage.ravel()]
-        copies = np.bincount(stage.ravel(), self._copies[self._kind[starts]]).astype(np.int64)
+        self._leader[starts] = starts[leaders][turn.ravel()]
+        copies = np.bincount(turn.ravel(), self._copies[self._kind[starts]]).astype(np.int64)
 
         slope = reduced / np.maximum(self.weights @ np.abs(change), 1e-300)
         order = np.lexsort((leaders, np.minimum.reduceat(slope, starts)[leaders]))

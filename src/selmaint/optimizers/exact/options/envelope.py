@@ -9,9 +9,9 @@ from selmaint.support.values import Floats
 
 @attrs.frozen(eq=False)
 class Envelope:
-    """Every real completion is matched, in price and in every node's sum, by one of the steps.
+    """Every real completion is matched, in price and in every block's sum, by one of the steps.
 
-    `sums` is indexed [node, level, step] and signed so that smaller is better.
+    `sums` is indexed [block, level, step] and signed so that smaller is better.
     """
 
     price: Floats

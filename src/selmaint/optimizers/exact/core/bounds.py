@@ -1,20 +1,20 @@
-"""Bounds on what the remaining stages of a core can do for a partial plan.
+"""Bounds on what the remaining turns of a core can do for a partial plan.
 
 Any prices give a bound, and the best ones differ with the way a partial plan leans: one that
-overruns the budget is best judged with money priced higher. So a fixed set of *probes* is spread
-around the core's prices, and each partial plan gets the highest of their bounds.
+overruns the budget is best judged with money priced higher. So a fixed set of prices is spread
+around the core's own, and each partial plan gets the highest of their bounds.
 """
 
 import numpy as np
 
-from selmaint.optimizers.exact.core import Core
+from selmaint.optimizers.exact.core.swaps import Core
 from selmaint.support.values import Floats
 
 _SAMPLE = 40
 _BLOCK = 1 << 14
 
 
-class Probes:
+class Bounds:
     def __init__(self, core: Core) -> None:
         self._prices = _spread(core)
         gains = np.hstack(
@@ -30,11 +30,11 @@ class Probes:
         relief = np.minimum(np.minimum.reduceat(core.change[1:], core.starts, axis=1), 0)
         self._relief = np.cumsum((relief * core.copies)[:, ::-1], axis=1)[:, ::-1]
 
-    def bounds(self, states: Floats, stage: int) -> Floats:
-        """For each state, a bound on the plans that add swaps from `stage` onwards."""
-        if stage == len(self._rest):
+    def of(self, states: Floats, turn: int) -> Floats:
+        """For each state, a bound on the plans that add swaps from `turn` onwards."""
+        if turn == len(self._rest):
             return np.full(states.shape[1], np.inf)
-        prices, rest = self._prices, self._rest[stage]
+        prices, rest = self._prices, self._rest[turn]
         if states.shape[1] > 2 * _SAMPLE:
             sample = states[:, :: states.shape[1] // _SAMPLE].T @ prices.T + rest
             telling = np.unique(np.append(sample.argmax(axis=1), 0))
@@ -44,7 +44,7 @@ class Probes:
             some = prices @ states[:, start : start + _BLOCK]
             some += rest[:, None]
             some.max(axis=0, out=bounds[start : start + _BLOCK])
-        bounds[(states[1:] > 1e-12 - self._relief[:, stage, None]).any(axis=0)] = np.inf
+        bounds[(states[1:] > 1e-12 - self._relief[:, turn, None]).any(axis=0)] = np.inf
         return bounds
 
 

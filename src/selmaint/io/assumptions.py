@@ -1,0 +1,55 @@
+"""What a problem takes for granted about its plant, in a planner's words."""
+
+from collections import defaultdict
+
+from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.problem import Problem
+from selmaint.problem.rules import rule_of
+from selmaint.problem.rules.base import Compound, Rule
+from selmaint.support.wording import counted, listing, show
+from selmaint.system.blocks import Series, compounds
+from selmaint.system.component import Component
+from selmaint.system.states import Scale
+
+_MOST_SENTENCES = 10
+_MOST_NAMES = 4
+
+
+def assumptions(problem: Problem) -> list[str]:
+    """When the system works, and when each of its subsystems does."""
+    evaluator, subsystems = Evaluator.of(problem), problem.system.subsystems
+    alike: dict[tuple[type[Rule], str], list[str]] = defaultdict(list)
+    for subsystem in subsystems:
+        alike[type(rule_of(subsystem)), _when(subsystem, evaluator.scale)].append(subsystem.name)
+    if len(alike) > _MOST_SENTENCES:
+        detailed, alike = alike, defaultdict(list)
+        for (kind, words), names in detailed.items():
+            alike[kind, kind.summary() if kind.feature else words].extend(names)
+    whole = f"The system works only while all its {len(subsystems):,} subsystems do."
+    return [whole] * (len(subsystems) > 1) + [
+        f"{_subject(names, len(subsystems))} works while {words}."
+        for (_, words), names in alike.items()
+    ]
+
+
+def _when(block: Compound, scale: Scale) -> str:
+    rule, members = rule_of(block), block.members
+    inner = list(compounds(members))
+    if len(members) == 1 and not rule.feature:
+        return _when(inner[0], scale) if inner else "its one unit does"
+    noun = "unit"
+    if inner:
+        noun = "train" if all(isinstance(m, Series | Component) for m in members) else "part"
+        noun = "part" if isinstance(block, Series) else noun
+    words = rule.words(f"its {counted(len(members), noun) if rule.feature else noun + 's'}", scale)
+    ruled = [each for each in inner if rule_of(each).feature]
+    clauses = list(dict.fromkeys(_when(each, scale) for each in ruled[:_MOST_NAMES]))
+    return ", and a block within it while ".join([words, *clauses])
+
+
+def _subject(names: list[str], total: int) -> str:
+    if len(names) == 1:
+        return show(names[0])
+    if len(names) == total:
+        return f"Each of these {total:,} subsystems"
+    return f"Each of {listing(names, _MOST_NAMES)}"

@@ -1,0 +1,154 @@
+"""The options of every kind of subsystem, with what each takes and achieves."""
+
+import numpy as np
+
+from selmaint.optimizers.dominance import sift
+from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.exact.options.groups import GroupTables
+from selmaint.optimizers.exact.options.kinds import Kinds
+from selmaint.optimizers.exact.options.unlisted import Unlisted
+from selmaint.optimizers.run import Run
+from selmaint.problem.evaluator import CHUNK
+from selmaint.problem.layout import Lineup
+from selmaint.problem.ledger import Ledger
+from selmaint.problem.rules.plain import Summing
+from selmaint.support.arrays import chunks, owners, ranges, run_lengths, run_starts
+from selmaint.support.values import Floats, Ints
+
+_LOOKING = 15  # the work of looking at one component, in the units of `Risks.work`
+
+
+class Catalogue:
+    """Option i belongs to kind `kind[i]` and has `amounts[:, i]`, without system-wide set-up.
+
+    Kinds in `unlisted` have too many options to list. Theirs are added as the proof needs them.
+    """
+
+    def __init__(self, run: Run, effort: Effort) -> None:
+        self.run, self.effort, self.layout = run, effort, run.layout
+        self.evaluator = run.judge.narrowed.evaluator
+        self.ledger = self.evaluator.ledger
+        self.kinds = kinds = Kinds(self.layout)
+        tables = GroupTables(run, kinds, effort)
+        listed = self._listable()
+        tables.check_size(np.delete(kinds.example, listed))
+        kinds.number(listed)
+        rest = np.delete(np.arange(len(kinds.example)), self._list(listed))
+        tables.check_size(kinds.example[rest])
+        self.unlisted = {k: Unlisted(tables, int(kinds.example[k])) for k in rest.tolist()}
+        self._found: dict[int, dict[bytes, int]] = {kind: {} for kind in self.unlisted}
+        self._found_targets: list[bytes] = []
+
+    def _listable(self) -> Ints:
+        """The kinds to list. Those that could not be searched come first, and may be far larger."""
+        layout, kinds, effort = self.layout, self.kinds, self.effort
+        summing = np.array([isinstance(rule, Summing) for rule in layout.rules])[layout.block_rule]
+        searchable = np.logical_and.reduceat(summing, layout.first_block[:-1])[kinds.example]
+        width = layout.width[kinds.example]
+        small = (kinds.options <= effort.listed_options) & (kinds.options <= 32 * CHUNK / width)
+        listable = (small & searchable) | (kinds.options == 1)
+        others = np.flatnonzero(~searchable)
+        each = [
+            self.evaluator.risks.work(subsystem) for subsystem in kinds.example[others].tolist()
+        ]
+        each = _LOOKING * width[others] + len(self.ledger.levels) * np.array(each)
+        work = np.minimum(kinds.options[others], 1e18) * each
+        order = np.argsort(work, kind="stable")
+        affordable = (work[order] <= effort.listing) & (work[order].cumsum() <= 10 * effort.listing)
+        listable[others[order[affordable]]] = True
+        listed = np.flatnonzero(listable)
+        return listed[np.lexsort((kinds.options[listed], searchable[listed]))]
+
+    def _list(self, wanted: Ints) -> Ints:
+        """List the options of as many of these kinds as memory allows, and return those kinds."""
+        kinds, effort = self.kinds, self.effort
+        counts = kinds.options[wanted].astype(np.int64)
+        crowded = counts.sum() > effort.unsifted_options or counts.max(initial=0) > 32 * CHUNK
+        # A kind with many options is listed in several pieces.
+        width = self.layout.width[kinds.example[wanted]]
+        most = np.maximum(4 * CHUNK // width, 1)
+        pieces = -(-counts // most)
+        own = owners(pieces)
+        first = ranges(np.zeros_like(pieces), pieces) * most[own]
+        sizes = np.minimum(counts[own] - first, most[own])
+
+        none = np.empty(0, dtype=np.int64)
+        found: list[tuple[Ints, Ints, Floats]] = [(none, none, np.empty((len(self.ledger), 0)))]
+        done = stored = 0
+        for some in chunks(sizes * width[own], CHUNK):
+            self.run.tick()
+            kind, number = (
+                np.repeat(wanted[own[some]], sizes[some]),
+                ranges(first[some], sizes[some]),
+            )
+            lineup = Lineup(self.layout, kinds.example[kind])
+            amounts = self._evaluate(lineup, kinds.targets(lineup, number))
+            if crowded:
+                keep = sift(amounts, kind, _balance(amounts, kind, self.ledger), rounds=12)
+                kind, number, amounts = kind[keep], number[keep], amounts[:, keep]
+            found.append((kind, number, amounts))
+            done = own[some.stop] if some.stop < len(own) else len(wanted)
+            stored += amounts.size
+            self.run.report(0.3 * some.stop / len(own), evaluations=len(lineup))
+            if stored > effort.stored_amounts:
+                break
+        kind, number, amounts = (np.hstack(column) for column in zip(*found, strict=True))
+        whole = np.isin(kind, wanted[:done]) if done < len(wanted) else slice(None)
+        self.kind: Ints = kind[whole]
+        self._number: Ints = number[whole]
+        self.amounts: Floats = amounts[:, whole]
+        return wanted[:done]
+
+    def _evaluate(self, lineup: Lineup, targets: Ints) -> Floats:
+        return self.evaluator.on(lineup)(targets)[: len(self.ledger)]
+
+    def _members(self, subsystem: int) -> Ints:
+        return self.kinds.order[self.layout.first[subsystem] : self.layout.first[subsystem + 1]]
+
+    def add(self, found: dict[int, Ints]) -> None:
+        """Add options of unlisted kinds, each a row of targets, unless they are known already."""
+        kind, amounts = [self.kind], [self.amounts]
+        first = len(self._found_targets)
+        for k, options in found.items():
+            self.run.tick()
+            start = len(self._found_targets)
+            for option in map(bytes, options.astype(np.int8)):
+                if option not in self._found[k]:
+                    self._found[k][option] = len(self._found_targets)
+                    self._found_targets.append(option)
+            if new := self._found_targets[start:]:
+                subsystem = int(self.kinds.example[k])
+                targets = np.frombuffer(b"".join(new), dtype=np.int8).reshape(len(new), -1)
+                targets = targets[:, np.argsort(self._members(subsystem))]
+                lineup = Lineup(self.layout, np.full(len(new), subsystem))
+                kind.append(np.full(len(new), k))
+                amounts.append(self._evaluate(lineup, targets.ravel()))
+        self.kind, self.amounts = np.concatenate(kind), np.hstack(amounts)
+        self._number = np.append(self._number, np.arange(first, len(self._found_targets)))
+
+    def plan(self, options: Ints) -> Ints:
+        """The plan that uses these options: as many of each kind as there are subsystems."""
+        chosen = np.empty(len(options), dtype=np.int64)
+        by_kind = np.argsort(self.kinds.of_subsystem, kind="stable")
+        chosen[by_kind] = options[np.argsort(self.kind[options], kind="stable")]
+        is_found = np.isin(self.kind[chosen], list(self.unlisted))
+        plan = np.empty(self.layout.size, dtype=np.int64)
+        lineup = Lineup(self.layout, np.flatnonzero(~is_found))
+        plan[lineup.component] = self.kinds.targets(lineup, self._number[chosen[~is_found]])
+        for subsystem in np.flatnonzero(is_found).tolist():
+            targets = self._found_targets[self._number[chosen[subsystem]]]
+            plan[self._members(subsystem)] = np.frombuffer(targets, dtype=np.int8)
+        return plan
+
+
+def _balance(amounts: Floats, kind: Ints, ledger: Ledger) -> Floats:
+    """Low for options that are fairly good in every amount, and so likely to beat many."""
+    starts = run_starts(kind)
+    owner = owners(run_lengths(starts, len(kind)))
+    values = amounts.copy()
+    values[ledger.risks] = np.log(np.clip(amounts[ledger.risks], 1e-300, 10))
+    low = np.minimum.reduceat(values, starts, axis=1)
+    span = np.maximum.reduceat(values, starts, axis=1) - low
+    shares = (values - low[:, owner]) / np.where(span > 0, span, 1)[:, owner]
+    risks = shares[ledger.risks].sum(axis=0) / max(len(ledger.levels), 1)
+    return np.asarray(shares[ledger.resources].mean(axis=0) + risks)

@@ -1,0 +1,138 @@
+"""One run of an optimizer. The built-in ones are given it, and plug-ins a `Search` on it."""
+
+import math
+import time
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selmaint.errors import PluginError
+from selmaint.objectives.base import Figures
+from selmaint.optimizers.judge import Judge
+from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.problem import Problem
+from selmaint.problem.result import Progress
+from selmaint.support.values import Bools, Floats, Ints
+from selmaint.support.wording import show
+
+
+@attrs.frozen(eq=False)
+class Scores:
+    """How good some plans are. Every array has one entry per plan.
+
+    Attributes:
+        loss: The objective's loss; smaller is better, and it may be `inf`.
+        feasible: Whether the plan meets every limit.
+        violation: 0 if it does; otherwise its excess over each limit, as a share of that limit,
+            summed. It is always finite.
+        figures: Cost, time and reliabilities.
+    """
+
+    loss: Floats
+    feasible: Bools
+    violation: Floats
+    figures: Figures
+
+
+class BadTargetsError(PluginError):
+    """An optimizer produced something that is not a plan. `solve` adds the optimizer's name."""
+
+
+class OutOfTimeError(Exception):
+    """Unwinds to the place that holds the best plan and bound so far."""
+
+
+class Run:
+    """See `Search`, which shows a part of this.
+
+    Attributes:
+        bound: A proven bound on the loss, for the result of a run that Ctrl-C ends.
+        history: The progress at each improvement.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        deadline: float = math.inf,
+        start: Ints | None = None,
+        progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self.problem, self.rng, self.deadline, self.start = problem, rng, deadline, start
+        self.judge = Judge(problem, Evaluator.of(problem))
+        self.layout = self.judge.layout
+        self.features = frozenset(rule.feature for rule in self.layout.rules if rule.feature)
+        self.bound: float | None = None
+        self.history: list[Progress] = []
+        self._callback = progress
+        self._now = Progress(0.0, 0, None)
+        self._evaluations = 0
+        self._best: tuple[tuple[float, ...], Ints] | None = None
+
+    @property
+    def best(self) -> Ints | None:
+        return None if self._best is None else self._best[1].copy()
+
+    def expired(self) -> bool:
+        return time.monotonic() >= self.deadline
+
+    def tick(self) -> None:
+        """Heed the deadline from deep inside a search."""
+        if self.expired():
+            raise OutOfTimeError
+
+    def random_plans(self, count: int) -> Ints:
+        layout = self.layout
+        picks = self.rng.integers(layout.choices, size=(count, layout.size))
+        return layout.menu[np.arange(layout.size), picks].astype(np.int64)
+
+    def evaluate(self, plans: ArrayLike) -> Scores:
+        judge, array = self.judge, self.checked(plans)
+        amounts = judge.evaluator.amounts(array)
+        loss, feasible = judge.loss(amounts), judge.feasible(amounts)
+        self._evaluations += len(array)
+        if feasible.any():
+            least = np.flatnonzero(feasible & (loss == loss[feasible].min()))
+            ties = amounts[judge.ledger.tie_breaks]
+            at = least[np.lexsort(ties[::-1, least])[0]]
+            self._consider((float(loss[at]), *ties[:, at].tolist()), array[at])
+        return Scores(loss, feasible, judge.violation(amounts), judge.ledger.figures(amounts))
+
+    def report(self, fraction: float, *, evaluations: int = 0) -> None:
+        self._evaluations += int(evaluations)
+        fraction = min(1.0, max(float(fraction), self._now.fraction))
+        self._now = Progress(fraction, self._evaluations, self._now.value)
+        if self._callback is not None:
+            self._callback(self._now)
+
+    def _consider(self, rank: tuple[float, ...], plan: Ints) -> None:
+        if self._best is not None and rank >= self._best[0]:
+            return
+        improved = self._best is None or rank[0] < self._best[0][0]
+        self._best = rank, plan.astype(np.int64)
+        if improved:
+            value = float(self.problem.objective.value(rank[0]))
+            self._now = Progress(self._now.fraction, self._evaluations, value)
+            self.history.append(self._now)
+
+    def checked(self, plans: ArrayLike) -> Ints:
+        """Plans as rows of allowed targets."""
+        layout, array = self.layout, np.atleast_2d(plans)
+        if array.ndim != 2 or array.shape[1] != layout.size or array.dtype.kind not in "iu":
+            raise BadTargetsError(
+                f"an array of {array.dtype} with shape {np.shape(plans)}; "
+                f"a plan is {layout.size} integers, one per component"
+            )
+        array = array.astype(np.int64, copy=False)
+        inside = np.clip(array, 0, layout.states - 1)
+        good = layout.allowed.take(np.arange(layout.size) * layout.states + inside)
+        good &= inside == array
+        if not good.all():
+            row, at = np.argwhere(~good)[0]
+            raise BadTargetsError(
+                f"target {array[row, at]} for {show(self.problem.system.components[at].id)}, "
+                f"whose allowed targets are {tuple(np.flatnonzero(layout.allowed[at]).tolist())}"
+            )
+        return array

@@ -1,0 +1,46 @@
+"""An objective applied to amounts, and held to its contract."""
+
+import numpy as np
+
+from selmaint.errors import PluginError, blamed, located
+from selmaint.objectives.base import Objective, Weights
+from selmaint.problem.ledger import Ledger
+from selmaint.support.values import Floats
+from selmaint.support.wording import show
+
+
+def losses(objective: Objective, amounts: Floats, ledger: Ledger) -> Floats:
+    with blamed("objective", objective):
+        loss = np.asarray(objective.loss(ledger.figures(amounts)), dtype=np.float64)
+    name = type(objective).__name__
+    if loss.shape != amounts.shape[1:]:
+        raise PluginError(
+            f"objective {name} returned an array of shape {loss.shape} for "
+            f"{amounts.shape[1]} plans; return one loss per plan"
+        )
+    if not (loss > -np.inf).all():
+        raise PluginError(
+            f"objective {name} returned NaN or -inf; return a number, or inf for the worst "
+            "plans (log_reliability is -inf where a level is out of reach)"
+        )
+    return loss
+
+
+def weight_vector(objective: Objective, ledger: Ledger) -> Floats | None:
+    """The weight of each row, if the objective is linear."""
+    name = type(objective).__name__
+    with located(f"objective {name}, weights"), blamed("objective", objective):
+        weights = objective.weights()
+        if weights is None:
+            return None
+        if not isinstance(weights, Weights):
+            raise PluginError(f"objective {name} returned {show(weights)}; return Weights or None")
+        return np.array([row.weight(weights) for row in ledger.rows], dtype=float)
+
+
+def weighted(weights: Floats, amounts: Floats) -> Floats:
+    """`weights @ amounts`, in which a weight of 0 ignores an infinite amount."""
+    total = np.zeros(amounts.shape[1:])
+    for row in np.flatnonzero(weights):
+        total += weights[row] * amounts[row]
+    return total

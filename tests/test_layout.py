@@ -1,0 +1,43 @@
+"""What docs/reference/architecture.md says of the source."""
+
+import ast
+from graphlib import TopologicalSorter
+
+from tests.helpers import ROOT
+
+SOURCE = ROOT / "src" / "selmaint"
+LAYERS = ["errors", "support", "plugins", "system", "savings", "objectives", "problem"]
+LAYERS += ["optimizers", "planning", "io", "report", "plots", "testing", "cli", "__main__"]
+DOORS = {"to_dict", "from_dict", "__str__"}
+
+
+def imports(node, door=False):
+    """The modules of selmaint that some code imports, in functions too, but for the doors to io."""
+    if isinstance(node, ast.ImportFrom) and f"{node.module}.".startswith("selmaint."):
+        for name in node.names:
+            inner = SOURCE.parent.joinpath(*node.module.split("."), name.name)
+            is_module = inner.is_dir() or inner.with_suffix(".py").exists()
+            module = f"{node.module}.{name.name}" if is_module else node.module
+            if module != "selmaint" and not (door and module.startswith("selmaint.io.")):
+                yield module
+    for child in ast.iter_child_nodes(node):
+        yield from imports(child, door or getattr(node, "name", None) in DOORS)
+
+
+GRAPH = {
+    ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts).removesuffix(".__init__"): set(
+        imports(ast.parse(path.read_text()))
+    )
+    for path in SOURCE.rglob("*.py")
+}
+
+
+def test_no_package_imports_from_a_later_one():
+    def layer(module):
+        return LAYERS.index(module.split(".")[1])
+
+    assert [(a, b) for a in GRAPH for b in GRAPH[a] if layer(b) > layer(a)] == []
+
+
+def test_no_modules_import_each_other():
+    assert set(TopologicalSorter(GRAPH).static_order()) == set(GRAPH)
