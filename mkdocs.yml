@@ -34,6 +34,7 @@ nav:
       - reference/compatibility.md
       - reference/benchmarks.md
       - reference/architecture.md
+      - reference/proof.md
 
 markdown_extensions:
   - tables

@@ -1,4 +1,4 @@
-"""Draw the manual's pictures from the report of the water works. It needs Chromium."""
+"""Draw the manual's pictures from the report of the main example. It needs Chromium."""
 
 import shutil
 from pathlib import Path
@@ -13,7 +13,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 with TemporaryDirectory() as folder, sync_playwright() as playwright:
     report = Path(folder, "plan.html")
-    sm.write_report(sm.solve(sm.load_example("water-works")), report)
+    sm.write_report(sm.solve(sm.load_example("pumping-station")), report)
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
     page = browser.new_page(viewport={"width": 960, "height": 1020})
     page.goto(report.as_uri())

@@ -116,7 +116,7 @@ def test_a_larger_budget_is_never_worse(problem, factor):
 @given(problems(features="all"), st.randoms(use_true_random=False))
 def test_the_order_of_components_changes_nothing(problem, rng):
     def shuffled(items):
-        return rng.sample(list(items), len(items))
+        return rng.sample(items := list(items), len(items))
 
     def mixed(block):
         return (
