@@ -1,6 +1,7 @@
 """Series and parallel blocks."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import is_
 from typing import Any, TypeAlias
 
 import attrs
@@ -125,9 +126,9 @@ def simplified(block: Block) -> Block:
     if isinstance(block, Component):
         return block
     members, rule = [simplified(member) for member in block.members], rule_keys(block)
-    return (
-        members[0] if len(members) == 1 and "demand" not in rule else type(block)(*members, **rule)
-    )
+    if len(members) == 1 and "demand" not in rule:
+        return members[0]
+    return block if all(map(is_, members, block.members)) else type(block)(*members, **rule)
 
 
 def compounds(blocks: Iterable[Block]) -> Iterator[Series | Parallel]:
