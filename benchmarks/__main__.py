@@ -11,6 +11,7 @@ from benchmarks import heuristics, proofs
 PARTS = {
     "peer": proofs.beside_peer,
     "features": proofs.features,
+    "registers": proofs.registers,
     "command": proofs.whole_command,
     "equal-time": heuristics.at_equal_time,
     "defaults": heuristics.by_default,

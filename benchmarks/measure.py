@@ -12,7 +12,7 @@ import selmaint as sm
 _MEASURED = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
-subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL)
+subprocess.run(sys.argv[1:], stderr=subprocess.STDOUT)
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
 print(time.perf_counter() - began, peak, file=sys.stderr)
 """
@@ -38,7 +38,7 @@ def command(*words):
 def solve_file(data, folder, *options):
     (path := folder / "plant.json").write_text(json.dumps(data))
     output, seconds, megabytes = command("solve", path, "--format", "json", *options)
-    return json.loads(output), seconds, megabytes
+    return json.loads(output[output.index("{\n") :]), seconds, megabytes
 
 
 def loss(result):

@@ -3,7 +3,7 @@
 It uses nothing of selmaint, so it also checks selmaint's optima. It is written as a careful
 engineer would: identical components by count, one listing for alike subsystems, dominated options
 dropped, and rows and objective scaled. It takes the flat plants of `plants.plant` under the
-`proposed` model, in which something must be repaired.
+`proposed` model, in which something must be repaired, and portfolios.
 """
 
 import json
@@ -28,6 +28,9 @@ class Answer(NamedTuple):
 
 
 def solve(data, time_limit=60.0, **options):
+    if data.get("structure") == "separate":
+        blocks = [_asset(data["types"][c["type"]], c) for c in data["components"]]
+        return _knapsack(blocks, np.array([data["limits"]["cost"]]), time_limit, options)
     objective, limits = data["objective"], data["limits"]
     floors = {int(level): -math.log(p) for level, p in limits.get("reliability", {}).items()}
     levels = sorted({*floors, objective.get("level", 0)} - {0})
@@ -48,6 +51,18 @@ def solve(data, time_limit=60.0, **options):
     ]
     answer = _knapsack(blocks, np.array(list(caps.values())), time_limit, options)
     return answer._replace(loss=answer.loss + setup.get(aim, 0))
+
+
+def _asset(kind, component):
+    """The expected loss and the cost of each thing that can be done to an asset of a portfolio."""
+    state, size = component["state"], component["size"]
+    losses = np.array(kind["transition"]) @ kind["loss"] * size * component["criticality"]
+    return _undominated(np.column_stack((losses, np.multiply(kind["cost"][state], size)))[state:])
+
+
+def _undominated(rows):
+    rows = np.unique(rows, axis=0)
+    return rows[(rows[:, None] >= rows).all(axis=2).sum(axis=1) == 1]
 
 
 def _lister(data, levels, used):
@@ -93,8 +108,7 @@ def _lister(data, levels, used):
             rows[:, 2:] = np.transpose([ruled_misses(groups, rule, k) for k in levels])
         rows = rows[(rows[:, 2:] < -1e-12).all(axis=1)]
         rows[:, 2:] = -np.log1p(-np.exp(rows[:, 2:]))
-        rows = np.unique(rows[:, used], axis=0)
-        return rows[(rows[:, None] >= rows).all(axis=2).sum(axis=1) == 1]
+        return _undominated(rows[:, used])
 
     return subsystem
 

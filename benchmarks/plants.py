@@ -159,6 +159,45 @@ def demand(seed, size, goal="p1low", share=0.6, *, top=3):
     return data | {"limits": _limits(data, goal, share, top)}
 
 
+def portfolio(seed, size, share=0.2, *, types=30, top=4):
+    """Assets that stand alone, each with its own size and criticality."""
+    rng = Random(seed)
+    catalogue = {f"type-{n}": _component_type(rng, top, 0.2) for n in range(types)}
+    for kind in catalogue.values():
+        worst = kind["cost"][0][top] * rng.uniform(1, 4)
+        kind["loss"] = [round(worst * (1 - k / top) ** 3) for k in range(top + 1)]
+    names = list(catalogue)
+    components = [
+        {"id": f"A{n}", "type": rng.choice(names), "state": rng.randint(0, top)}
+        | {"size": round(rng.lognormvariate(2, 1), 2) or 0.1}
+        | {"criticality": rng.choice([0.5, 1, 1, 2, 5])}
+        for n in range(size)
+    ]
+    backlog = sum(c["size"] * catalogue[c["type"]]["cost"][c["state"]][top] for c in components)
+    return {
+        "format": 1,
+        "structure": "separate",
+        "types": catalogue,
+        "components": components,
+        "objective": {"name": "min-expected-loss"},
+        "limits": {"cost": round(share * backlog)},
+    }
+
+
+def fleet(seed, size, share=0.2, *, stages=6):
+    """Sites that lose money at every level, and share a budget and a limit on time."""
+    data = plant(seed, size, "p1", share, model="log-linear", width=(2, 4), wear=0.15, types=12)
+    rng, sites = Random(seed), {}
+    for component in data["components"]:
+        site, stage = divmod(int(component["subsystem"][1:]) - 1, stages)
+        component.update(site=f"site-{site}", subsystem=f"stage-{stage}")
+        if component["site"] not in sites:
+            worst = rng.lognormvariate(10.5, 0.7)
+            steps = [1, rng.uniform(0.3, 0.7), rng.uniform(0.05, 0.25), 0]
+            sites[component["site"]] = {"loss": [round(worst * step) for step in steps]}
+    return data | {"sites": sites, "objective": {"name": "min-expected-loss"}}
+
+
 def crowded(seed, goal, subsystems=10, *, same_state=False):
     """Subsystems of 40 identical components with 5 states, and a floor at every level.
 
@@ -192,4 +231,7 @@ AWKWARD = {
     "10 subsystems of 40 identical components, in random states": crowded,
     "The same, all failed": partial(crowded, same_state=True),
     "Two trains of 8 components": two_trains,
+    "A fleet of 2,000 components": lambda seed, goal: fleet(
+        seed, 2000, 0.1 * (1 + GOALS.index(goal))
+    ),
 }

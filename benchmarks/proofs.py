@@ -1,5 +1,7 @@
 """How fast optima are proven."""
 
+import csv
+import json
 import math
 from itertools import chain, product
 from pathlib import Path
@@ -8,9 +10,14 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import peer
 from benchmarks.measure import command, loss, row, solve_data, solve_file, table, timed
-from benchmarks.plants import AWKWARD, GOALS, demand, need, plant
+from benchmarks.plants import AWKWARD, GOALS, demand, need, plant, portfolio
 
 SHARES = (0.3, 0.6, 0.9)
+RECIPES = [
+    (need, 10_000, (0.45, 0.6)),
+    (demand, 4000, (0.45, 0.6)),
+    (portfolio, 10_000, (0.2, 0.4)),
+]
 PATIENCE = 30  # seconds
 
 
@@ -30,9 +37,9 @@ def beside_peer(seeds, scale):
 
 def features(seeds, scale):
     _race_table("Features, beside HiGHS's own time on the listed options", "Recipe")
-    for recipe, size in ((need, 10_000), (demand, 4000)):
-        size = round(size * scale)
-        plants = (recipe(seed, size, share=share) for seed, share in product(seeds, (0.45, 0.6)))
+    for recipe, full_size, shares in RECIPES:
+        size = round(full_size * scale)
+        plants = (recipe(seed, size, share=share) for seed, share in product(seeds, shares))
         _race_row(f"`{recipe.__name__}`, {size:,}", [_race(data, listing=False) for data in plants])
 
 
@@ -67,10 +74,7 @@ def whole_command(seeds, scale):
         folder = Path(name)
         command("example", "paper-3a", "--output", folder)
         runs = [command("solve", folder / "paper-3a.toml") for _ in range(5 * len(seeds))]
-        _runs(
-            "A paper example",
-            [({"status": text.split("Status: ")[1].split()[0]}, *rest) for text, *rest in runs],
-        )
+        _runs("A paper example", [_with_status(*run) for run in runs])
         patient = folder, "--time-limit", PATIENCE
         for size in (round(10_000 * scale), round(100_000 * scale)):
             plants = (plant(s, size, goal, x) for s, goal, x in product(seeds, GOALS, SHARES))
@@ -82,6 +86,33 @@ def whole_command(seeds, scale):
         _runs(
             "One subsystem of 300 mixed components", [solve_file(data, folder) for data in plants]
         )
+
+
+def registers(seeds, scale):
+    table(
+        "A portfolio from CSV to work orders", "Assets", "Proven", "Median s", "Worst s", "Peak MB"
+    )
+    with TemporaryDirectory() as name:
+        for size in (round(25_000 * scale), round(250_000 * scale)):
+            _runs(f"{size:,}", [_from_csv(portfolio(seed, size), Path(name)) for seed in seeds])
+
+
+def _from_csv(data, folder):
+    with (folder / "assets.csv").open("w", newline="") as file:
+        rows = [
+            row | {"Location": f"Block {at // 12}"} for at, row in enumerate(data.pop("components"))
+        ]
+        writer = csv.DictWriter(file, rows[0])
+        writer.writeheader()
+        writer.writerows(rows)
+    (folder / "estate.json").write_text(json.dumps(data))
+    named = [f"--column={field}={field}" for field in ("size", "criticality")]
+    tables = "--components", folder / "assets.csv", *named, "--output", folder / "orders.csv"
+    return _with_status(*command("solve", folder / "estate.json", *tables))
+
+
+def _with_status(said, *measures):
+    return {"status": said.split("Status: ")[1].split()[0]}, *measures
 
 
 def _runs(label, runs):

@@ -28,7 +28,7 @@ def loss(result):
     objective = result.problem.objective
     if isinstance(objective, sm.MaxReliability):
         return -result.plan.log_reliability[objective.level]
-    return result.value
+    return 1 - result.value if isinstance(objective, sm.MaxCondition) else result.value
 
 
 def close(a, b, rel=1e-7):

@@ -17,7 +17,7 @@ def outcomes(components, targets):
 
 def output_of(block, ends):
     if isinstance(block, sm.Component):
-        return block.type.capacity[ends[block.id]]
+        return block.type.capacity[ends[block.id]] * block.size
     return (min if isinstance(block, sm.Series) else sum)(output_of(m, ends) for m in block.members)
 
 
@@ -63,14 +63,44 @@ def batch_total(model, c, m, name):
 def total(problem, targets, resource):
     model = getattr(problem, f"{resource}_saving")
     batches = Counter(
-        (subsystem.name, c.type, c.state, targets[c.id])
-        for subsystem in problem.system.subsystems
+        (home, c.site, c.type, c.size, c.state, targets[c.id])
+        for home, subsystem in enumerate(problem.system.subsystems)
         for c in subsystem.components
         if targets.get(c.id, c.state) > c.state
     )
     nets = sum(
-        max(0, batch_total(model, getattr(kind, resource)[a][b], m, kind.name) - m * model.setup)
-        for (_, kind, a, b), m in batches.items()
+        max(
+            0,
+            batch_total(model, size * getattr(kind, resource)[a][b], m, kind.name)
+            - m * model.setup,
+        )
+        for (_, _, kind, size, a, b), m in batches.items()
     )
-    scopes = {home if model.setup_scope == "subsystem" else "" for home, *_ in batches}
+    scopes = {
+        {"subsystem": home, "site": site}.get(model.setup_scope) for home, site, *_ in batches
+    }
     return nets + model.setup * len(scopes)
+
+
+def losses_by_site(problem, targets):
+    losses, top = Counter(), len(problem.system.components[0].type.transition) - 1
+    sites = {}
+    for subsystem in problem.system.subsystems:
+        sites.setdefault(subsystem.components[0].site, []).append(subsystem)
+    for ends, chance in outcomes(problem.system.components, targets):
+        for c in problem.system.components:
+            losses[c.site] += (
+                chance * (c.type.loss[ends[c.id]] if c.type.loss else 0) * c.size * c.criticality
+            )
+        for site, subsystems in sites.items():
+            if loss := problem.site_losses.get(site, problem.loss):
+                losses[site] += chance * loss[min(state_of(s, ends, top) for s in subsystems)]
+    return losses
+
+
+def condition(system, targets):
+    shares, whole = Counter(), sum(c.size for c in system.components)
+    for c in system.components:
+        for end, chance in enumerate(c.type.transition[targets.get(c.id, c.state)]):
+            shares[end] += chance * c.size / whole
+    return dict(shares)

@@ -93,6 +93,7 @@ def test_format_1_is_read_and_written_as_it_was(name):
     assert problem.to_dict() == json.loads((DATA / f"{name}.json").read_text())
     saved = json.loads((DATA / f"{name}.result.json").read_text())
     result = sm.solve(problem)
-    assert result.to_dict() == approximately(saved) | {"gap": pytest.approx(0, abs=1e-6)}
+    written = {key: value for key, value in result.to_dict().items() if key in saved}
+    assert written == approximately(saved) | {"gap": pytest.approx(0, abs=1e-6)}
     for orders in (f"{name}.result.json", f"{name}.orders.csv"):
         assert sm.read_work_orders(problem, DATA / orders) == result.plan.targets

@@ -12,8 +12,15 @@ from .io.load import load, load_example
 from .io.orders.read import read_work_orders
 from .io.orders.write import write_work_orders
 from .io.tables.table import Table
-from .objectives.base import Figures, Objective, Weights
-from .objectives.builtin import MaxReliability, MinCost, MinTime
+from .objectives.base import Figures, Objective, PricedObjective, Weights
+from .objectives.builtin import (
+    MaxCondition,
+    MaxReliability,
+    MinCost,
+    MinExpectedLoss,
+    MinTime,
+    MinTotalCost,
+)
 from .optimizers.annealing import Annealing
 from .optimizers.auto import Auto
 from .optimizers.base import Optimizer, Outcome, Search
@@ -26,7 +33,7 @@ from .planning.solve import solve
 from .planning.tradeoff import Tradeoff, tradeoff
 from .plugins.registry import register
 from .problem.limits import Limits
-from .problem.plan import Action, Plan
+from .problem.plan import Action, Plan, SiteFigures
 from .problem.problem import Problem
 from .problem.result import Progress, Result
 from .problem.what_if import evaluate
@@ -59,9 +66,12 @@ __all__ = [
     "Junction",
     "Limits",
     "LogLinear",
+    "MaxCondition",
     "MaxReliability",
     "MinCost",
+    "MinExpectedLoss",
     "MinTime",
+    "MinTotalCost",
     "MissingExtraError",
     "Objective",
     "Optimizer",
@@ -71,6 +81,7 @@ __all__ = [
     "Plan",
     "Plateau",
     "PluginError",
+    "PricedObjective",
     "Problem",
     "Progress",
     "Proposed",
@@ -82,6 +93,7 @@ __all__ = [
     "SelmaintError",
     "SelmaintWarning",
     "Series",
+    "SiteFigures",
     "StructureError",
     "Subsystem",
     "System",

@@ -122,7 +122,7 @@ def located(place: str, joint: str = ".") -> Iterator[None]:
 
 
 @contextmanager
-def blamed(role: str, plugin: Any) -> Iterator[None]:
+def blamed(role: str, plugin: Any, doing: str = "") -> Iterator[None]:
     """Turn a foreign exception from a plug-in's code into an error that names the plug-in."""
     try:
         yield
@@ -133,7 +133,8 @@ def blamed(role: str, plugin: Any) -> Iterator[None]:
         own = getattr(sys.modules.get(type(plugin).__module__), "__file__", None)
         lines = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == own]
         where = f" ({own}, line {lines[-1].lineno})" if lines else ""
-        raise PluginError(f"{role} {name} raised {type(error).__name__}: {error}{where}") from error
+        raised = f"raised {type(error).__name__}{doing}: {error}"
+        raise PluginError(f"{role} {name} {raised}{where}") from error
 
 
 @contextmanager

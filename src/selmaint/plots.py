@@ -6,7 +6,7 @@ Each function draws on `ax`, or on a new pyplot figure if there is none, and ret
 from selmaint.errors import needs_extra
 
 with needs_extra("plot", "plotting"):
-    from selmaint.report.charts import convergence, cumulative, tradeoff, weakest
+    from selmaint.report.charts import condition, convergence, cumulative, tradeoff, weakest
     from selmaint.report.diagram import block_diagram
 
-__all__ = ["block_diagram", "convergence", "cumulative", "tradeoff", "weakest"]
+__all__ = ["block_diagram", "condition", "convergence", "cumulative", "tradeoff", "weakest"]

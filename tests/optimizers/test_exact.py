@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import selmaint as sm
 from benchmarks import peer
-from benchmarks.plants import GOALS, crowded, plant, two_trains
+from benchmarks.plants import GOALS, crowded, fleet, plant, two_trains
 from selmaint.optimizers.base import BuiltIn
 from selmaint.optimizers.exact import optimizer as exact_module
 from selmaint.optimizers.exact.core import mip
@@ -42,7 +42,9 @@ EFFORTS = {
     "widening": Effort(first_core=0, unsifted_options=0, attempts=(("sweep", 1), ("sweep", 9999))),
     "highs": Effort(first_core=1, attempts=(("mip", 2**31 - 1),)),
     "searched": Effort(listed_options=1, first_core=1),
+    "whole sites": Effort(site_share=1, first_core=1),
 }
+BASIC = list(EFFORTS)[:-1]
 
 
 @pytest.fixture
@@ -59,7 +61,7 @@ def assert_same(result, truth):
         assert close(result.plan.time, truth.plan.time)
 
 
-@pytest.mark.parametrize("effort", EFFORTS)
+@pytest.mark.parametrize("effort", BASIC)
 @given(problem=problems(system=systems(max_components=9)))
 def test_exact_equals_exhaustive_ties_and_infeasibility_included(effort, problem):
     assert_same(sm.solve(problem, Tuned(EFFORTS[effort])), sm.solve(problem, "exhaustive"))
@@ -72,6 +74,24 @@ def test_exact_equals_exhaustive_with_every_feature(effort, problem):
 
 
 @pytest.mark.parametrize("effort", EFFORTS)
+@pytest.mark.parametrize("seed", range(6))
+def test_exact_equals_exhaustive_on_fleets_with_several_levels_and_limits(effort, seed):
+    data = fleet(seed, 13, 0.2 + seed / 10, stages=2)
+    data["savings"]["cost"]["setup_scope"] = "site" if seed % 2 else "subsystem"
+    data["objective"]["name"] = "min-total-cost" if seed % 3 else "min-expected-loss"
+    problem = sm.load(data)
+    assert_same(sm.solve(problem, Tuned(EFFORTS[effort])), sm.solve(problem, "exhaustive"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_searching_sites_and_branching_on_them_agree(seed):
+    problem = sm.load(fleet(seed, 110, 0.3, stages=20))
+    one, other = (sm.solve(problem, Tuned(Effort(site_share=share))) for share in (0, 1))
+    assert one.status == other.status == "optimal"
+    assert close(one.value, other.value, 2e-6)
+
+
+@pytest.mark.parametrize("effort", BASIC)
 @pytest.mark.parametrize("seed", range(12))
 def test_exact_equals_exhaustive_on_plants(effort, seed):
     rng = random.Random(seed)
@@ -228,7 +248,7 @@ def test_ctrl_c_is_not_lost_while_highs_runs(monkeypatch):
     assert 0 < result.bound <= sm.solve(result.problem).value <= result.value
 
 
-@pytest.mark.parametrize("effort", EFFORTS)
+@pytest.mark.parametrize("effort", BASIC)
 @pytest.mark.parametrize("budget", [20, 31, 42])
 def test_a_repair_that_unlike_subsystems_share_is_spread_among_them(effort, budget):
     """Each has a renewed pump and one to renew. Their frozen failed pumps make them unlike."""

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 import selmaint as sm
 from benchmarks.fyffe import fyffe
 from benchmarks.plants import plant
+from selmaint.problem.what_if import target_array
 from selmaint.testing import problems
 from tests.helpers import any_setup, close, faults, loss
 
@@ -61,14 +62,9 @@ def test_no_repair_adds_cost_for_nothing(optimizer, problem):
     for name in result.plan.targets if result.plan else ():
         plan = sm.evaluate(problem, {k: v for k, v in result.plan.targets.items() if k != name})
         if plan.feasible and plan.cost < result.plan.cost * (1 - 1e-9):
-            without = attrs.evolve(
-                result,
-                plan=plan,
-                value=getattr(
-                    plan, "time" if isinstance(problem.objective, sm.MinTime) else "cost"
-                ),
-            )
-            assert loss(without) > loss(result)
+            plans = [target_array(problem, each) for each in (plan, result.plan)]
+            without, kept = sm.Search(problem, None).evaluate(plans).loss
+            assert without > kept
 
 
 def test_the_papers_settings():

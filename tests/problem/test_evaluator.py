@@ -33,6 +33,12 @@ def test_the_evaluator_equals_an_enumeration_of_outcomes(case):
     assert dict(plan.reliability) == pytest.approx(
         oracle.reliability(problem.system, targets), rel=1e-10, abs=0
     )
+    losses = oracle.losses_by_site(problem, targets)
+    assert plan.expected_loss == pytest.approx(losses.total())
+    assert dict(plan.condition) == pytest.approx(oracle.condition(problem.system, targets))
+    for name, site in plan.sites.items():
+        assert site.expected_loss == pytest.approx(losses[name])
+        assert site.cost == pytest.approx(sum(a.cost for a in plan.actions if a.site == name))
     for resource in ("cost", "time"):
         total = oracle.total(problem, targets, resource)
         assert getattr(plan, resource) == pytest.approx(total)

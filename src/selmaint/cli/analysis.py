@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import selmaint as sm
-from selmaint.cli.inputs import Inputs, Solving, input_options, solving_options
+from selmaint.cli.inputs import Inputs, Solving, input_options, plain_value, solving_options
 from selmaint.cli.messages import NO_PLAN
 from selmaint.cli.outputs import Output, check_output, output_options
 from selmaint.cli.planning import conclude, solved
@@ -25,6 +25,7 @@ from selmaint.report import check_report_target
 @click.option("--at", multiple=True, type=float, metavar="LIMIT", help="Try these limits instead.")
 @click.option("--level", metavar="STATE", help="By default, the objective's.")
 @click.option("--drop-other-limit", is_flag=True, help="Lift the limit on the other resource.")
+@click.option("--reach", metavar="VALUE", help='Find the least limit for this value, or "today".')
 @solving_options
 @output_options
 def tradeoff(
@@ -33,12 +34,13 @@ def tradeoff(
     at: tuple[float, ...],
     level: str | None,
     drop_other_limit: bool,
+    reach: str | None,
     solving: Solving,
     form: str | None,
     output: str | None,
     **given: Any,
 ) -> None:
-    """Show the best reliability at each budget, or length of break."""
+    """Show the best that can be achieved at each budget, or length of break."""
     inputs = Inputs(**given)
     target = Output(form, output, inputs.paths())
     if at and points is not None:
@@ -49,6 +51,7 @@ def tradeoff(
         points=11 if points is None else points,
         at=at or None,
         level=level,
+        reach=None if reach is None else plain_value(reach),
         keep_other_limit=not drop_other_limit,
         optimizer=solving.optimizer,
         seed=solving.seed,

@@ -167,10 +167,10 @@ def _optimizer(name: str, parameters: Iterable[str]) -> Optimizer:
         plugin = OPTIMIZERS.get(name)
     given = pairs(parameters, "--set", "population=80")
     with located(f"--optimizer {name} --set", " "):
-        return build(plugin, {key: _value(text) for key, text in given.items()})
+        return build(plugin, {key: plain_value(text) for key, text in given.items()})
 
 
-def _value(text: str) -> Any:
+def plain_value(text: str) -> Any:
     """A value as JSON would read it, or else the text itself."""
     try:
         return json.loads(text.lower() if text in ("True", "False") else text)

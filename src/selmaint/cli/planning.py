@@ -10,7 +10,7 @@ from selmaint.cli.inputs import Inputs, Solving, file_option, input_options, pai
 from selmaint.cli.messages import NO_PLAN, progress_bar, say
 from selmaint.cli.outputs import Output, emit, output_options
 from selmaint.io.orders.write import order_rows
-from selmaint.io.summary import aim, assumed, plan_summary, proof
+from selmaint.io.summary import aim, assumed, plan_summary, status
 from selmaint.problem.evaluator import Evaluator
 from selmaint.support.wording import counted, listing
 from selmaint.system.states import Scale
@@ -51,7 +51,7 @@ def solved(inputs: Inputs, solving: Solving) -> sm.Result:
 def conclude(result: sm.Result, *, quiet: bool) -> None:
     """Say the status, unless standard output has shown it, and exit with it."""
     if not quiet:
-        say(f"Status: {result.status} ({proof(result)}). {result.message}".strip())
+        say(f"Status: {status(result)}. {result.message}".strip())
     if result.plan is None:
         sys.exit(NO_PLAN)
 
@@ -95,9 +95,12 @@ def validate(**given: Any) -> None:
     low = sum(component.at_least is not None for component in system.components)
     high = sum(component.at_most is not None for component in system.components)
     carried = list(dict.fromkeys(name for c in system.components for name in c.extra))
+    homes = "" if system.separate else f" in {counted(len(system.subsystems), 'subsystem')}"
+    sites = Evaluator.of(problem).layout.sites
     emit(
         f"Valid: {counted(len(system.components), 'component')} of "
-        f"{counted(len(system.types), 'type')} in {counted(len(system.subsystems), 'subsystem')}\n"
+        f"{counted(len(system.types), 'type')}{homes}"
+        f"{(' at ' + counted(len(sites), 'site')) * bool(sites)}\n"
         f"States: {scale.show(0)} (failed) to {scale.show(scale.count - 1)} (perfect)\n"
         f"With at_least: {low:,}; with at_most: {high:,}\n"
         f"Carried to the work orders: {listing(carried) or 'no columns'}\n"

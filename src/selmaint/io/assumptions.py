@@ -10,6 +10,7 @@ from selmaint.support.wording import counted, listing, show
 from selmaint.system.blocks import Series, compounds
 from selmaint.system.component import Component
 from selmaint.system.states import Scale
+from selmaint.system.system import title
 
 _MOST_SENTENCES = 10
 _MOST_NAMES = 4
@@ -18,14 +19,22 @@ _MOST_NAMES = 4
 def assumptions(problem: Problem) -> list[str]:
     """When the system works, and when each of its subsystems does."""
     evaluator, subsystems = Evaluator.of(problem), problem.system.subsystems
+    sites = len(evaluator.layout.sites)
+    if problem.system.separate:
+        alone = f"Each of these {counted(len(subsystems), 'asset')} stands alone, with no spare."
+        as_sites = problem.loss or problem.site_losses
+        whole = "A site" if sites else "For `loss`, the whole"
+        return [alone, *([f"{whole} is in the state of its worst asset."] if as_sites else [])]
     alike: dict[tuple[type[Rule], str], list[str]] = defaultdict(list)
     for subsystem in subsystems:
-        alike[type(rule_of(subsystem)), _when(subsystem, evaluator.scale)].append(subsystem.name)
+        alike[type(rule_of(subsystem)), _when(subsystem, evaluator.scale)].append(title(subsystem))
     if len(alike) > _MOST_SENTENCES:
         detailed, alike = alike, defaultdict(list)
         for (kind, words), names in detailed.items():
             alike[kind, kind.summary() if kind.feature else words].extend(names)
     whole = f"The system works only while all its {len(subsystems):,} subsystems do."
+    if sites > 1:
+        whole = f"Each of the {sites:,} sites works only while all its own subsystems do."
     return [whole] * (len(subsystems) > 1) + [
         f"{_subject(names, len(subsystems))} works while {words}."
         for (_, words), names in alike.items()

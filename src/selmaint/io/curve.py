@@ -3,105 +3,161 @@
 import math
 from typing import Any
 
+import attrs
+
 from selmaint.io.decode.keys import FORMAT
-from selmaint.io.summary import text_table
+from selmaint.io.overview import Listing, is_timed
+from selmaint.io.summary import achieved, text_table
+from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinExpectedLoss, MinTotalCost
+from selmaint.optimizers.judge import Judge
 from selmaint.planning.tradeoff import MORE, Tradeoff
 from selmaint.problem.evaluator import Evaluator
-from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.limits import SLACK
-from selmaint.problem.plan import Plan
-from selmaint.problem.result import GAP
-from selmaint.problem.what_if import plan_of
-from selmaint.support.wording import amount, chance, printable
+from selmaint.problem.result import GAP, Result
+from selmaint.problem.rows import RESOURCES, Resource
+from selmaint.problem.what_if import plan_of, target_array
+from selmaint.support.wording import amount, chance, percent, printable
 
-OTHER = {"cost": "time", "time": "cost"}
+_MEASURES: dict[type, str] = {
+    MaxReliability: "reliability",
+    MaxCondition: "condition",
+    MinExpectedLoss: "expected loss",
+    MinTotalCost: "total cost",
+}
+
+
+def measure(curve: Tradeoff) -> str:
+    """What a curve draws."""
+    kind = type(curve.results[0].problem.objective)
+    return next(noun for base, noun in _MEASURES.items() if issubclass(kind, base))
+
+
+def at_level(curve: Tradeoff) -> str:
+    by_level = measure(curve) in ("reliability", "condition")
+    return (
+        f"{measure(curve)} at level {printable(str(curve.level))}" if by_level else measure(curve)
+    )
+
+
+def _point(curve: Tradeoff, result: Result) -> dict[str, Any]:
+    plan = result.plan
+    return {
+        "status": result.status,
+        "reliability": plan and plan.reliability[curve.level],
+        "cost": plan and plan.cost,
+        "time": plan and plan.time,
+        "repairs": plan and len(plan.actions),
+    }
 
 
 def encode_tradeoff(curve: Tradeoff) -> dict[str, Any]:
     points = [
-        {
-            "limit": limit,
-            "status": result.status,
-            "reliability": result.value,
-            "cost": result.plan and result.plan.cost,
-            "time": result.plan and result.plan.time,
-            "repairs": result.plan and len(result.plan.actions),
-        }
+        {"limit": limit, **_point(curve, result)}
+        | ({} if measure(curve) == "reliability" else {"value": result.value})
         for limit, result in zip(curve.at, curve.results, strict=True)
     ]
-    return {"format": FORMAT, "resource": curve.resource, "level": curve.level, "points": points}
+    data: dict[str, Any] = {
+        "format": FORMAT,
+        "resource": curve.resource,
+        "level": curve.level,
+        "points": points,
+    }
+    if curve.least is not None:
+        data["least"] = {"reach": curve.reach, "limit": curve.least.value} | _point(
+            curve, curve.least
+        )
+    return data
 
 
 def tradeoff_summary(curve: Tradeoff) -> str:
     marks, rows = _marks(curve), []
     for at, (limit, result) in enumerate(zip(curve.at, curve.results, strict=True)):
-        figures: tuple[object, ...] = ("-",) * 4
+        figures: tuple[object, ...] = ("-", "-", None, "-")
         if plan := result.plan:
-            reliability = chance(plan.log_reliability[curve.level])
-            figures = reliability, amount(plan.cost), amount(plan.time), len(plan.actions)
+            time = amount(plan.time) if is_timed(curve.problem) else None
+            figures = achieved(result), amount(plan.cost), time, len(plan.actions)
         rows.append((amount(limit), *figures, result.status, marks.get(at, "")))
-    headers = (
-        RESOURCES[curve.resource].noun.title(),
-        "Reliability",
-        "Cost",
-        "Time",
-        "Repairs",
-        "Status",
-        "",
-    )
-    remarks = "\n".join(filter(None, (ten_percent_more(curve), held_back(curve))))
-    parts = f"{curve_title(curve)}.", text_table(headers, rows, words=0), remarks
+    named = RESOURCES[curve.resource].bare_noun.title(), measure(curve).capitalize()
+    table = Listing((*named, "Cost", "Time", "Repairs", "Status", ""), rows, 0).pruned()
+    parts = f"{curve_title(curve)}.", text_table(*table), "\n".join(remarks(curve))
     return "\n\n".join(filter(None, parts))
 
 
-def other_limit(curve: Tradeoff) -> float | None:
-    """The limit on the other resource, if one held along the curve."""
-    kept: float | None = getattr(curve.results[0].problem.limits, OTHER[curve.resource])
-    return kept
+def remarks(curve: Tradeoff) -> list[str]:
+    return list(filter(None, (_ten_percent_more(curve), _least(curve), held_back(curve))))
+
+
+def other_limits(curve: Tradeoff) -> dict[Resource, float]:
+    """The limits on other resources that held along the curve."""
+    limits = curve.results[0].problem.limits
+    given = {row: row.limit(limits) for name, row in RESOURCES.items() if name != curve.resource}
+    return {row: limit for row, limit in given.items() if limit is not None}
 
 
 def held_back(curve: Tradeoff) -> str:
-    """A sentence on the other limit, if that is what keeps the curve from doing everything."""
-    problem, last = curve.problem, curve.results[-1]
-    if other_limit(curve) is None or last.status != "optimal" or last.plan is None:
+    """A sentence on the other limits, if they are what keeps the curve from doing everything."""
+    last = curve.results[-1]
+    if not other_limits(curve) or last.status != "optimal" or last.plan is None:
         return ""
-    full = plan_of(problem, Evaluator.of(problem).layout.highest)
-    best = full.log_reliability[curve.level]
-    beyond = getattr(full, curve.resource) > curve.at[-1] * (1 + SLACK)
-    if beyond or last.plan.log_reliability[curve.level] >= best * (1 + 2 * GAP):
+    judge = Judge(last.problem, Evaluator.of(last.problem))
+    amounts = judge.evaluator.amounts(judge.layout.highest[None])
+    taken = dict(zip(judge.ledger.rows, amounts[:, 0].tolist(), strict=True))
+    best = float(judge.loss(amounts)[0])
+    beyond = taken[RESOURCES[curve.resource]] > curve.at[-1] * (1 + SLACK)
+    short = [row for row, limit in other_limits(curve).items() if taken[row] > row.cap(limit)]
+    reached = judge.loss_of(target_array(last.problem, last.plan))
+    if beyond or not short or reached <= best * (1 + 2 * GAP):
         return ""
-    other = RESOURCES[OTHER[curve.resource]]
+    plan, value = plan_of(last.problem, judge.layout.highest), last.problem.objective.value(best)
+    subject = f"The {short[0].bare_noun} is" if len(short) == 1 else "The other limits are"
+    needs = " and ".join(f"{row.noun} of {amount(taken[row])}" for row in short)
     return (
-        f"The {other.noun} is what ends the rise: doing everything would give {chance(best)}, "
-        f"and needs a {other.noun} of {amount(getattr(full, other.name))}."
+        f"{subject} what ends the rise: doing everything would give "
+        f"{achieved(attrs.evolve(last, plan=plan, value=value))}, and needs {needs}."
     )
 
 
 def curve_title(curve: Tradeoff) -> str:
-    kept, other = other_limit(curve), RESOURCES[OTHER[curve.resource]]
-    within = "" if kept is None else f", within a {other.noun} of {amount(kept)}"
-    level = printable(str(curve.level))
-    return (
-        f"The best reliability at level {level} for each {RESOURCES[curve.resource].noun}{within}"
-    )
+    kept = " and ".join(f"{row.noun} of {amount(x)}" for row, x in other_limits(curve).items())
+    best = "best" if measure(curve) in ("reliability", "condition") else "least"
+    each = RESOURCES[curve.resource].bare_noun
+    return f"The {best} {at_level(curve)} for each {each}{', within ' * bool(kept)}{kept}"
 
 
-def ten_percent_more(curve: Tradeoff) -> str:
-    """A sentence on what 10% more would buy, if the curve has those points."""
-    plans: list[Plan | None] = [curve.results[at].plan for at in _marks(curve)]
-    if len(plans) < 2 or plans[0] is None or plans[1] is None:
+def _ten_percent_more(curve: Tradeoff) -> str:
+    results = [curve.results[at] for at in _marks(curve)]
+    if len(results) < 2 or not all(result.plan for result in results):
         return ""
-    now, more = (plan.log_reliability[curve.level] for plan in (plans[0], plans[1]))
-    subject = f"10% more {'budget' if curve.resource == 'cost' else 'time'}"
-    if chance(now) == chance(more):
-        return f"{subject} would leave reliability at {chance(now)}."
-    return f"{subject} would raise reliability from {chance(now)} to {chance(more)}."
+    now, more = map(achieved, results)
+    subject = f"10% more {'budget' if curve.resource == 'cost' else curve.resource}"
+    if now == more:
+        return f"{subject} would leave {measure(curve)} at {now}."
+    verb = "raise" if measure(curve) in ("reliability", "condition") else "lower"
+    return f"{subject} would {verb} {measure(curve)} from {now} to {more}."
+
+
+def _least(curve: Tradeoff) -> str:
+    if curve.least is None or curve.reach is None:
+        return ""
+    goal = f"an expected loss of {amount(curve.reach)}"
+    if measure(curve) == "condition":
+        goal = f"{percent(curve.reach)} at level {printable(str(curve.level))} or better"
+    elif measure(curve) == "reliability":
+        goal = f"a reliability of {chance(math.log(curve.reach) if curve.reach else -math.inf)}"
+    if curve.reach == curve.today:
+        goal += ", as the assets stand today,"
+    noun = RESOURCES[curve.resource].bare_noun
+    if curve.least.value is None:
+        found = "" if curve.least.status == "infeasible" else " that was tried"
+        return f"To end the mission with {goal} is beyond any {noun}{found}."
+    least = "at least " if curve.least.status == "optimal" else "at most "
+    return f"To end the mission with {goal} takes a {noun} of {least}{amount(curve.least.value)}."
 
 
 def _marks(curve: Tradeoff) -> dict[int, str]:
-    own = getattr(curve.problem.limits, curve.resource)
+    own = RESOURCES[curve.resource].limit(curve.problem.limits)
     marks: dict[int, str] = {}
     for factor, mark in ((1, "the limit"), (MORE, "10% more")) if own else ():
-        near = (at for at, x in enumerate(curve.at) if math.isclose(x, own * factor))
+        near = (at for at, x in enumerate(curve.at) if math.isclose(x, (own or 0) * factor))
         marks.update(dict.fromkeys(list(near)[:1], mark))
     return marks

@@ -4,12 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+import attrs
+
 from selmaint.errors import InputError
 from selmaint.io.decode.keys import FORMAT
+from selmaint.io.decode.structure import SEPARATE
 from selmaint.io.decode.types import MATRICES
 from selmaint.objectives.base import OBJECTIVES
 from selmaint.plugins.fields import parameters
 from selmaint.plugins.registry import Registry
+from selmaint.problem.limits import Limits
 from selmaint.problem.plan import Action, Plan
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
@@ -20,7 +24,7 @@ from selmaint.support.values import thaw
 from selmaint.support.wording import show
 from selmaint.system.blocks import Block, Series, rule_keys
 from selmaint.system.component import TYPE_KEYS, Component, ComponentType
-from selmaint.system.matrices import mirrored
+from selmaint.system.matrices import Untimed, mirrored
 from selmaint.system.states import Scale
 from selmaint.system.system import Subsystem, System
 
@@ -31,13 +35,15 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
     scale, system, limits = Scale.of(problem), problem.system, problem.limits
     best_first = problem.state_order == "best-first"
     flat = all(isinstance(m, Component) for s in system.subsystems for m in s.members)
+    rules: dict[str, dict[str, Any]] = {}
+    for subsystem in system.subsystems:  # a rule by name holds at every site
+        flat &= rules.setdefault(subsystem.name, rule := _rule(subsystem, scale)) == rule
     named = flat or any(s.name != f"S{at}" for at, s in enumerate(system.subsystems, start=1))
     objective = _plugin(problem.objective, "name", OBJECTIVES)
     if "level" in objective:
         objective["level"] = scale.label(scale.level(objective["level"]))
     models = {"cost": problem.cost_saving, "time": problem.time_saving}
-    rules = {subsystem.name: _rule(subsystem, scale) for subsystem in system.subsystems}
-    floors = {str(level): floor for level, floor in limits.reliability.items()}
+    order = -1 if best_first else 1
     data = {
         "format": FORMAT,
         "name": problem.name,
@@ -45,11 +51,11 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
         "state_order": problem.state_order if best_first else None,
         "types": {name: _type(kind, best_first) for name, kind in system.types.items()},
         "components": [
-            _component(component, subsystem.name if named else None, scale)
+            _component(component, subsystem.name if named and not system.separate else None, scale)
             for subsystem in system.subsystems
             for component in subsystem.components
         ],
-        "structure": None if flat else _structure(system, scale),
+        "structure": SEPARATE if system.separate else None if flat else _structure(system, scale),
         "subsystems": (flat and {name: rule for name, rule in rules.items() if rule}) or None,
         "savings": {
             resource: _saving(model, scale, best_first)
@@ -58,10 +64,23 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
         }
         or None,
         "objective": objective,
-        "limits": _given({"cost": limits.cost, "time": limits.time, "reliability": floors or None})
+        "limits": _limits(limits) or None,
+        "loss": problem.loss and list(problem.loss[::order]),
+        "sites": {n: {"loss": list(loss[::order])} for n, loss in problem.site_losses.items()}
         or None,
     }
     return _given(data)
+
+
+def _limits(limits: Limits) -> dict[str, Any]:
+    given = _given(attrs.asdict(limits, recurse=False))
+    return {
+        key: _by_label(x) if isinstance(x, Mapping) else x for key, x in given.items() if x != {}
+    }
+
+
+def _by_label(values: Mapping[Any, float]) -> dict[str, float]:
+    return {str(label): value for label, value in values.items()}
 
 
 def _given(data: dict[str, Any]) -> dict[str, Any]:
@@ -73,6 +92,7 @@ def _type(kind: ComponentType, best_first: bool) -> dict[str, Any]:
     return {
         key: thaw((mirrored(value) if key in MATRICES else value[::-1]) if best_first else value)
         for key, value in _given(data).items()
+        if not isinstance(value, Untimed)
     }
 
 
@@ -87,6 +107,9 @@ def _component(component: Component, subsystem: str | None, scale: Scale) -> dic
             "at_least": None if low is None else scale.label(low),
             "at_most": None if high is None else scale.label(high),
             "extra": dict(component.extra.items()) or None,
+            "size": None if component.size == 1 else component.size,
+            "criticality": None if component.criticality == 1 else component.criticality,
+            "site": component.site,
         }
     )
 
@@ -144,16 +167,25 @@ def encode_action(action: Action) -> dict[str, Any]:
         "cost": action.cost,
         "time": action.time,
     }
+    if action.site is not None:
+        data["site"] = action.site
     if action.extra:
         data["extra"] = dict(action.extra.items())
     return data
 
 
 def encode_figures(plan: Plan | None) -> dict[str, Any]:
+    sites = {
+        name: attrs.asdict(site, recurse=False) | {"reliability": _by_label(site.reliability)}
+        for name, site in (plan.sites.items() if plan else ())
+    }
     return {
         "cost": plan and plan.cost,
         "time": plan and plan.time,
-        "reliability": {str(level): p for level, p in plan.reliability.items()} if plan else {},
+        "reliability": _by_label(plan.reliability) if plan else {},
+        "expected_loss": plan and plan.expected_loss,
+        "condition": _by_label(plan.condition) if plan else {},
+        **({"sites": sites} if sites else {}),
     }
 
 

@@ -3,6 +3,8 @@
 from typing import Any
 
 from selmaint.io.decode.keys import FORMAT
+from selmaint.problem.limits import FLOORS
+from selmaint.savings.base import SCOPES
 from selmaint.system.component import MOST_COMPONENTS
 from selmaint.system.states import MOST_STATES
 
@@ -60,7 +62,7 @@ def _saving() -> Schema:
         return {"anyOf": [value, _by_name({"anyOf": [value, matrix]})]}
 
     beta = {"beta": by_type(_PROBABILITY)}
-    setup = {"setup": _AMOUNT, "setup_scope": {"enum": ["system", "subsystem"]}}
+    setup = {"setup": _AMOUNT, "setup_scope": {"enum": list(SCOPES)}}
     models = {
         "independent": {},
         "proposed": {"coefficient": by_type(_PROBABILITY)},
@@ -82,9 +84,16 @@ def _problem() -> Schema:
             "at_least": _nullable(_STATE),
             "at_most": _nullable(_STATE),
             "extra": _by_name(_TEXT),
+            "size": _nullable({"type": "number", "exclusiveMinimum": 0}),
+            "criticality": _nullable(_AMOUNT),
+            "site": _nullable(_NAME),
         },
     )
-    matrices = {"transition": _matrix(_AMOUNT), "cost": _matrix(_OFFER), "time": _matrix(_OFFER)}
+    matrices = {
+        "transition": _matrix(_AMOUNT),
+        "cost": _matrix(_OFFER),
+        "time": _nullable(_matrix(_OFFER)),
+    }
     by_state = _nullable(_list(_AMOUNT, 2, MOST_STATES))
     rule = {
         "need": _nullable({"type": "integer", "minimum": 1}),
@@ -103,14 +112,18 @@ def _problem() -> Schema:
             "name": _TEXT,
             "states": _list(_STATE, 2, MOST_STATES) | {"uniqueItems": True},
             "state_order": {"enum": ["worst-first", "best-first"]},
-            "types": _by_name(_object({}, matrices | {"capacity": by_state})),
+            "types": _by_name(_object({}, matrices | {"capacity": by_state, "loss": by_state})),
             "components": _list(component, 1, MOST_COMPONENTS),
             "structure": block,
             "subsystems": _by_name(_object({}, rule)),
             "savings": _object({}, {"cost": saving, "time": saving}),
             "limits": _object(
-                {}, {"cost": limit, "time": limit, "reliability": _by_name(_PROBABILITY)}
+                {},
+                dict.fromkeys(("cost", "time", "expected_loss"), limit)
+                | dict.fromkeys(FLOORS, _by_name(_PROBABILITY)),
             ),
+            "loss": by_state,
+            "sites": _by_name(_object({"loss": _list(_AMOUNT, 2, MOST_STATES)})),
         },
     )
     blocks = [_object({"series": _list(block, 1)}), _object({"parallel": _list(block, 1)}, rule)]
@@ -127,7 +140,17 @@ def _figures(amount: Schema) -> Schema:
         "cost": amount,
         "time": amount,
         "reliability": _by_name(_PROBABILITY),
-        "actions": _list(_object(action, {"extra": _by_name(_TEXT)})),
+        "actions": _list(_object(action, {"extra": _by_name(_TEXT), "site": _TEXT})),
+    }
+
+
+def _later_figures(amount: Schema) -> Schema:
+    """These are always written, but files from before they were added lack them."""
+    site = {"reliability": _by_name(_PROBABILITY), "cost": _AMOUNT, "expected_loss": _AMOUNT}
+    return {
+        "expected_loss": amount,
+        "condition": _by_name(_PROBABILITY),
+        "sites": _by_name(_object(site)),
     }
 
 
@@ -142,13 +165,16 @@ def _result() -> Schema:
             "gap": _nullable(_AMOUNT),
             "message": _TEXT,
             **_figures(_nullable(_AMOUNT)),
-        }
+        },
+        _later_figures(_nullable(_AMOUNT)),
     )
 
 
 def _plan() -> Schema:
     verdict = {"feasible": {"type": "boolean"}, "violations": _list(_TEXT)}
-    return _object({"format": {"const": FORMAT}, **verdict, **_figures(_AMOUNT)})
+    return _object(
+        {"format": {"const": FORMAT}, **verdict, **_figures(_AMOUNT)}, _later_figures(_AMOUNT)
+    )
 
 
 SCHEMAS = {"problem": _problem, "result": _result, "plan": _plan}

@@ -1,16 +1,24 @@
 """Results and plans as text for a planner."""
 
+import math
 from collections.abc import Iterable, Sequence
 from io import StringIO
 
 from selmaint.io.assumptions import assumptions
+from selmaint.io.overview import figures, work_list, work_totals
 from selmaint.objectives.base import OBJECTIVES
-from selmaint.objectives.builtin import MaxReliability, MinCost, MinTime
+from selmaint.objectives.builtin import (
+    MaxCondition,
+    MaxReliability,
+    MinCost,
+    MinExpectedLoss,
+    MinTime,
+    MinTotalCost,
+)
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
-from selmaint.problem.what_if import evaluate
-from selmaint.support.wording import amount, chance, counted, printable, show
+from selmaint.support.wording import amount, chance, percent, printable
 
 _MOST_ACTIONS = 200
 
@@ -31,21 +39,45 @@ def text_table(headers: Sequence[str], rows: Iterable[Sequence[object]], words: 
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 
+_AIMS: dict[type, str] = {
+    MaxReliability: "highest reliability at level {}",
+    MaxCondition: "largest share at level {} or better",
+    MinCost: "lowest cost",
+    MinTime: "shortest time",
+    MinExpectedLoss: "lowest expected loss",
+    MinTotalCost: "lowest cost plus expected loss",
+}
+
+
 def aim(problem: Problem) -> str:
     objective = problem.objective
-    if type(objective) is MaxReliability:
-        return f"highest reliability at level {printable(str(objective.level))}"
-    named: dict[type, str] = {MinCost: "lowest cost", MinTime: "shortest time"}
-    return named.get(type(objective)) or f"best {OBJECTIVES.label(objective)}"
+    if type(objective) not in _AIMS:
+        return f"best {OBJECTIVES.label(objective)}"
+    return _AIMS[type(objective)].format(printable(str(getattr(objective, "level", ""))))
 
 
 def achieved(result: Result) -> str:
     """The objective's value, for a result that has a plan."""
-    objective = result.problem.objective
+    objective, value = result.problem.objective, result.value or 0.0
     if type(objective) is MaxReliability and result.plan:
         return chance(result.plan.log_reliability[objective.level])
-    value = result.value or 0.0
+    if type(objective) is MaxCondition:
+        return percent(value)
     return amount(value) if abs(value) >= 100 else f"{value:.6g}"
+
+
+def is_hopeless(result: Result) -> bool:
+    """Whether the best plan is best only in that no plan has any reliability."""
+    objective, plan = result.problem.objective, result.plan
+    if result.status != "optimal" or plan is None or type(objective) is not MaxReliability:
+        return False
+    return plan.log_reliability[objective.level] == -math.inf
+
+
+def status(result: Result) -> str:
+    if is_hopeless(result):
+        return "no plan within the limits has any reliability"
+    return f"{result.status} ({proof(result)})"
 
 
 def proof(result: Result) -> str:
@@ -64,7 +96,7 @@ def proof(result: Result) -> str:
 def result_summary(result: Result) -> str:
     problem = result.problem
     lines = [
-        f"Status: {result.status} ({proof(result)})",
+        f"Status: {status(result)}",
         f"Objective: {aim(problem)}" + (f": {achieved(result)}" if result.plan else ""),
         f"Optimizer: {result.optimizer}",
         *filter(None, [printable(result.message)]),
@@ -86,49 +118,15 @@ def _titled(problem: Problem, lines: list[str], details: list[str]) -> str:
 
 
 def _details(problem: Problem, plan: Plan) -> list[str]:
-    totals = text_table(("", "Plan", "Limit", "Saved by grouping"), resource_rows(problem, plan))
-    levels = text_table(("Reliability", "Before", "After", "Floor"), level_rows(problem, plan))
-    return [_work(plan), totals, levels, assumed(problem)]
+    if not plan.actions:
+        work = ["No repairs."]
+    elif len(plan.actions) <= _MOST_ACTIONS:
+        work = [text_table(*work_list(problem, plan.actions))]
+    else:
+        work = [text_table(*listing) for listing in work_totals(problem, plan)]
+        work.append(f"The work orders (CSV, xlsx or JSON) list all {len(plan.actions):,} repairs.")
+    return [*work, *(text_table(*listing) for listing in figures(problem, plan)), assumed(problem)]
 
 
 def assumed(problem: Problem) -> str:
     return "\n".join(["Assumed:", *(f"- {sentence}" for sentence in assumptions(problem))])
-
-
-def resource_rows(problem: Problem, plan: Plan) -> list[tuple[str, ...]]:
-    """For cost and time: the name, the plan's total, the limit, and what grouping saved."""
-    return [
-        (name, amount(total), "-" if limit is None else amount(limit), amount(saved))
-        for name, total, limit, saved in (
-            ("Cost", plan.cost, problem.limits.cost, plan.cost_saved),
-            ("Time", plan.time, problem.limits.time, plan.time_saved),
-        )
-    ]
-
-
-def level_rows(problem: Problem, plan: Plan) -> list[tuple[str, ...]]:
-    """For each level: the name, reliability before and after, and the floor."""
-    before, floors = evaluate(problem, {}).log_reliability, problem.limits.reliability
-    return [
-        (
-            f"Level {level}",
-            chance(before[level]),
-            chance(after),
-            show(floors[level]) if level in floors else "-",
-        )
-        for level, after in plan.log_reliability.items()
-    ]
-
-
-def _work(plan: Plan) -> str:
-    if not plan.actions:
-        return "No repairs."
-    rows, last = [], None
-    for a in plan.actions[:_MOST_ACTIONS]:
-        home, last = "" if a.subsystem == last else a.subsystem, a.subsystem
-        figures = amount(a.cost), amount(a.time)
-        rows.append((home, a.component, a.type, a.from_state, a.to_state, *figures))
-    table = text_table(("Subsystem", "Component", "Type", "From", "To", "Cost", "Time"), rows, 5)
-    if (rest := len(plan.actions) - _MOST_ACTIONS) > 0:
-        return f"{table}\n... and {counted(rest, 'more repair')}; CSV, xlsx and JSON list them all."
-    return table

@@ -5,30 +5,40 @@ from collections.abc import Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from selmaint.errors import InputError
 from selmaint.plugins.fields import frozen_fields
 from selmaint.plugins.registry import Registry
 from selmaint.support.values import EMPTY, Floats, FrozenMap, number, settle
 from selmaint.support.wording import show
+from selmaint.system.component import Component
 from selmaint.system.states import State
+
+_ZEROS = attrs.Factory(lambda figures: np.zeros(np.shape(figures.cost)), takes_self=True)
 
 
 @attrs.frozen(eq=False)
 class Figures:
-    """The cost, time and reliabilities of many plans. Every array has one entry per plan.
+    """What many plans take and achieve. Every array has one entry per plan.
 
     Attributes:
         cost: Total cost.
         time: Total time.
         log_reliability: By level, the natural logarithm of reliability; `-inf` where it is 0.
         reliability: By level, the probability of ending the mission in that state or better.
+        expected_loss: The money at risk in components and sites; 0 if the problem gives no loss.
+        share_below: By level, the expected share of all size that ends in a worse state.
+        price: The sum of a `PricedObjective`'s own prices; 0 for any other objective.
     """
 
     cost: Floats
     time: Floats
     log_reliability: Mapping[State, Floats]
     reliability: Mapping[State, Floats]
+    expected_loss: Floats = attrs.field(default=_ZEROS, kw_only=True)
+    share_below: Mapping[State, Floats] = attrs.field(default=EMPTY, kw_only=True)
+    price: Floats = attrs.field(default=_ZEROS, kw_only=True)
 
 
 def _level_weights(weights: Any) -> Mapping[State, float]:
@@ -39,20 +49,27 @@ def _level_weights(weights: Any) -> Mapping[State, float]:
 
 @attrs.frozen(kw_only=True)
 class Weights:
-    """Declares that a loss is a weighted sum of cost, time and -log(reliability).
+    """Declares that a loss is a weighted sum of figures. Every weight is zero or more.
 
     Attributes:
-        cost: The weight of cost, zero or more.
-        time: The weight of time, zero or more.
-        reliability: By level, the weight of -log(reliability), zero or more.
+        cost: The weight of cost.
+        time: The weight of time.
+        reliability: By level, the weight of -log(reliability).
+        expected_loss: The weight of expected loss.
+        share_below: By level, the weight of the share that ends below it.
+        price: The weight of a `PricedObjective`'s own prices.
     """
 
     cost: float = 0.0
     time: float = 0.0
     reliability: Mapping[State, float] = EMPTY
+    expected_loss: float = 0.0
+    share_below: Mapping[State, float] = EMPTY
+    price: float = 0.0
 
     def __attrs_post_init__(self) -> None:
         settle(self, cost=number, time=number, reliability=_level_weights)
+        settle(self, expected_loss=number, share_below=_level_weights, price=number)
 
 
 @attrs.frozen
@@ -78,8 +95,36 @@ class Objective(ABC):
         return loss
 
 
+@attrs.frozen
+class PricedObjective(Objective):
+    """An objective that puts its own price on what is done to each component, such as its carbon.
+
+    Subclass this with `@attrs.frozen` and define `price`. The loss is the sum of the prices, which
+    `exact` can prove least. To mix in other figures, define `loss` and `weights` as well.
+    """
+
+    @abstractmethod
+    def price(self, component: Component, target: int) -> float:
+        """The price of leaving a component in a state after the break: finite, and zero or more.
+
+        Args:
+            component: Its `extra` holds the carried columns, as text.
+            target: A position from 0 (failed). If it is `component.state`, there is no repair.
+                `component.type.transition[target]` has the chances of its state after the mission.
+        """
+
+    def loss(self, figures: Figures) -> Floats:
+        return figures.price
+
+    def weights(self) -> Weights | None:
+        return Weights(price=1) if type(self).loss is PricedObjective.loss else None
+
+
 OBJECTIVES: Registry[Objective] = Registry(
     "objective",
     "selmaint.objectives",
     Objective,  # type: ignore[type-abstract]
+    {"max-reliability": "MaxReliability", "min-cost": "MinCost", "min-time": "MinTime"},
+    {"max-condition": "MaxCondition"}
+    | {"min-expected-loss": "MinExpectedLoss", "min-total-cost": "MinTotalCost"},
 )

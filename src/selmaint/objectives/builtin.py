@@ -51,3 +51,47 @@ class MinTime(Objective):
 
     def weights(self) -> Weights:
         return Weights(time=1)
+
+
+@attrs.frozen
+class MaxCondition(Objective):
+    """Have the largest share of all size end the mission at `level` or better.
+
+    Its name is `max-condition`. The value is that expected share, and the loss is the rest.
+
+    Attributes:
+        level: Any state but the failed one.
+    """
+
+    level: State
+
+    def loss(self, figures: Figures) -> Floats:
+        return figures.share_below[self.level]
+
+    def weights(self) -> Weights:
+        return Weights(share_below={self.level: 1})
+
+    def value(self, loss: float) -> float:
+        return max(1 - loss, 0.0)
+
+
+@attrs.frozen
+class MinExpectedLoss(Objective):
+    """Leave the least money at risk. Its name is `min-expected-loss`."""
+
+    def loss(self, figures: Figures) -> Floats:
+        return figures.expected_loss
+
+    def weights(self) -> Weights:
+        return Weights(expected_loss=1)
+
+
+@attrs.frozen
+class MinTotalCost(Objective):
+    """Make cost plus expected loss the least. Its name is `min-total-cost`."""
+
+    def loss(self, figures: Figures) -> Floats:
+        return figures.cost + figures.expected_loss
+
+    def weights(self) -> Weights:
+        return Weights(cost=1, expected_loss=1)

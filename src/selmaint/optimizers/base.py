@@ -153,4 +153,5 @@ OPTIMIZERS: Registry[Optimizer] = Registry(
     "optimizer",
     "selmaint.optimizers",
     Optimizer,  # type: ignore[type-abstract]
+    {name: name.title() for name in ("auto", "exact", "exhaustive", "genetic", "annealing")},
 )

@@ -37,3 +37,15 @@ def staircase(first: Floats, second: Floats, others: Floats) -> Ints:
     keep = np.ones(len(order), dtype=bool)
     keep[1:] = rank[1:] < np.minimum.accumulate(rank)[:-1]
     return np.sort(order[keep])
+
+
+def undominated(values: Floats, owner: Ints | None = None) -> Ints:
+    """`staircase` on the first two rows, among the options of each owner."""
+    first, second = (*values[:2], *np.zeros((2, values.shape[1])))[:2]
+    return staircase(first, second, values[2:] if owner is None else np.vstack((values[2:], owner)))
+
+
+def rounded(values: Floats) -> Floats:
+    """Values without their last bits, so that sums taken in different orders compare equal."""
+    mantissa, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(mantissa * 2.0**46), exponent - 46))

@@ -32,7 +32,7 @@ class Judge:
         if self.weights is None:
             return self
         rows = [self.ledger.rows[at] for at in (*np.flatnonzero(self.weights), *self.limited)]
-        return _Linear(self.problem, self.evaluator.only(self.ledger.only(rows)))
+        return _Linear(self.problem, self.evaluator.only(rows))
 
     def loss(self, amounts: Floats) -> Floats:
         return losses(self.problem.objective, amounts, self.ledger)

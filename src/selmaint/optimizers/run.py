@@ -12,6 +12,7 @@ from selmaint.errors import PluginError
 from selmaint.objectives.base import Figures
 from selmaint.optimizers.judge import Judge
 from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.features import features_of
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Progress
 from selmaint.support.values import Bools, Floats, Ints
@@ -27,7 +28,7 @@ class Scores:
         feasible: Whether the plan meets every limit.
         violation: 0 if it does; otherwise its excess over each limit, as a share of that limit,
             summed. It is always finite.
-        figures: Cost, time and reliabilities.
+        figures: What they take and achieve.
     """
 
     loss: Floats
@@ -63,7 +64,7 @@ class Run:
         self.problem, self.rng, self.deadline, self.start = problem, rng, deadline, start
         self.judge = Judge(problem, Evaluator.of(problem))
         self.layout = self.judge.layout
-        self.features = frozenset(rule.feature for rule in self.layout.rules if rule.feature)
+        self.features = features_of(problem, self.judge.evaluator)
         self.bound: float | None = None
         self.history: list[Progress] = []
         self._callback = progress

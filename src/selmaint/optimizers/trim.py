@@ -27,7 +27,7 @@ def trimmed_best(run: Run) -> Ints | None:
 
 class _Trimmer:
     def __init__(self, run: Run, plan: Ints) -> None:
-        self.run, self.judge = run, run.judge
+        self.run, self.judge = run, run.judge.narrowed
         self.evaluator, self.layout = self.judge.evaluator, run.layout
         self.grace = _GRACE
         self._adopt(plan.astype(np.int64))
@@ -37,7 +37,7 @@ class _Trimmer:
     def _adopt(self, plan: Ints) -> None:
         self.plan = plan
         self.parts = self.evaluator.plan_parts(plan[None])[:, 0]
-        self.amounts = self.evaluator.with_setup(self.parts.sum(axis=1, keepdims=True))
+        self.amounts = self.evaluator.closed(self.evaluator.summed(self.parts)[:, None])
 
     def solve(self) -> Ints:
         changed = True
@@ -53,8 +53,9 @@ class _Trimmer:
         layout = self.layout
         alone = np.arange(layout.size)
         # A whole batch can be worth dropping when no single member is, and so can a subsystem.
-        yield layout.subsystem, layout.lowest
-        yield layout.group * layout.states + self.plan, layout.lowest
+        if layout.width.max() > 1:
+            yield layout.subsystem, layout.lowest
+            yield layout.group * layout.states + self.plan, layout.lowest
         yield alone, layout.lowest
         for target in range(1, layout.states - 1):
             between = layout.allowed[:, target] & (target > layout.lowest)
@@ -63,6 +64,8 @@ class _Trimmer:
     def _cut(self, sets: Ints, lowered: Ints) -> bool:
         """Lower as many sets as can go together, of those that could each go alone."""
         movable = np.flatnonzero(lowered < self.plan)
+        if not len(movable):
+            return False
         leaders = movable[np.unique(sets[movable], return_index=True)[1]]
         sizes = np.bincount(sets[movable])[sets[leaders]]
         # Single twins with the same target stand or fall together, so one is tried for all.
@@ -93,7 +96,8 @@ class _Trimmer:
         saving = np.full(len(leaders), -1.0)
         dead = np.isinf(self.parts)
         finite = np.where(dead, 0, self.parts)
-        total, all_dead = finite.sum(axis=1, keepdims=True), dead.sum(axis=1, keepdims=True)
+        total = (finite.sum(axis=1) + self.evaluator.beyond_parts(self.parts))[:, None]
+        all_dead = dead.sum(axis=1, keepdims=True)
         for some in chunks(self.layout.width[homes], CHUNK):
             lineup = Lineup(self.layout, homes[some])
             if not self._may_spend(len(lineup.entry)):
@@ -101,9 +105,12 @@ class _Trimmer:
             targets = self.plan[lineup.component]
             going = sets[lineup.component] == sets[leaders[some]][lineup.entry]
             targets[going] = np.minimum(targets, lowered[lineup.component])[going]
-            summed = total + (self.evaluator.on(lineup)(targets) - finite[:, homes[some]])
+            new = self.evaluator.on(lineup)(targets)
+            summed = total + (new - finite[:, homes[some]])
+            if curves := self.evaluator.curves:
+                summed += curves.changes(self.parts, homes[some], new)
             summed[all_dead > dead[:, homes[some]]] = np.inf
-            amounts = self.evaluator.with_setup(np.maximum(summed, 0))
+            amounts = self.evaluator.closed(np.maximum(summed, 0))
             cost = self.judge.ledger.cost
             saved = np.maximum(self.amounts[cost] - amounts[cost], 0)
             saving[some] = np.where(self._no_worse(amounts), saved, -1)

@@ -7,16 +7,17 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from selmaint.errors import Faults, InputError
-from selmaint.objectives.builtin import MaxReliability
+from selmaint.errors import Faults, InputError, located
+from selmaint.objectives.base import Objective
+from selmaint.objectives.builtin import MaxCondition, MinExpectedLoss, MinTotalCost
 from selmaint.optimizers.base import Optimizer
 from selmaint.planning.solve import settings, solved
 from selmaint.problem.evaluator import Evaluator
-from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Result
-from selmaint.support.values import flag, number, one_of, optional, whole
+from selmaint.problem.rows import LOSS, RESOURCES, AtLevel, Below, Risk, Row
+from selmaint.support.values import flag, number, one_of, optional, probability, whole
 from selmaint.support.wording import show
 from selmaint.system.states import Scale, State
 
@@ -26,14 +27,17 @@ _MOST_POINTS = 1000
 
 @attrs.frozen
 class Tradeoff:
-    """The best reliability at each budget, or at each length of break.
+    """The best that can be achieved at each budget, or at each length of break.
 
     Attributes:
         problem: The problem that was asked about.
         resource: `"cost"` or `"time"`.
-        level: The level whose reliability is measured.
+        level: The level at which reliability or condition is measured.
         at: The budgets or lengths of break, in rising order.
-        results: The result at each limit. Its `value` is the reliability.
+        results: The result at each limit. Its `value` is what the curve draws.
+        today: The reliability, condition or expected loss of the assets as they stand.
+        reach: The same figure, for which the least limit was sought.
+        least: The result of that search. Its `value` is the least budget or break.
     """
 
     problem: Problem = attrs.field(repr=False)
@@ -41,6 +45,9 @@ class Tradeoff:
     level: State
     at: tuple[float, ...]
     results: tuple[Result, ...] = attrs.field(repr=False)
+    today: float | None = attrs.field(default=None, kw_only=True)
+    reach: float | None = attrs.field(default=None, kw_only=True)
+    least: Result | None = attrs.field(default=None, kw_only=True, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The curve as plain data, ready for `json.dump`."""
@@ -66,10 +73,13 @@ def tradeoff(
     optimizer: str | Optimizer = "auto",
     seed: int | None = None,
     time_limit: float | None = None,
+    reach: float | Literal["today"] | None = None,
 ) -> Tradeoff:
-    """Find the best reliability at each budget, or at each length of break.
+    """Find the best that can be achieved at each budget, or at each length of break.
 
-    Floors on reliability are set aside. Mandatory work stays.
+    That is the objective's value for `MaxCondition`, `MinExpectedLoss` and `MinTotalCost`, and
+    reliability for any other. Floors and the limit on expected loss are set aside. Mandatory work
+    stays.
 
     Args:
         problem: The problem.
@@ -82,6 +92,9 @@ def tradeoff(
         optimizer: As for `solve`.
         seed: As for `solve`.
         time_limit: Seconds for each point.
+        reach: Also find the least limit that reaches this reliability, this share in condition or,
+            for the two objectives with a loss, this expected loss. `"today"` is what the assets
+            have as they stand, and is the default for all but reliability.
     """
     scale, faults = Scale.of(checked_problem(problem)), Faults()
     with faults.under("resource"):
@@ -91,8 +104,11 @@ def tradeoff(
             raise InputError(f"found {points}, expected at most {_MOST_POINTS}; limits go in `at`")
     with faults.under("at"):
         given = optional(_checked_limits)(at)
+    level_given = level is not None
     with faults.under("level"):
         level = main_level(problem) if level is None else scale.label(scale.level(level))
+        if level_given and isinstance(problem.objective, MinExpectedLoss | MinTotalCost):
+            raise InputError("has no bearing on expected loss, which the curve draws; leave it out")
     with faults.under("keep_other_limit"):
         flag(keep_other_limit)
     with faults.under():
@@ -101,15 +117,54 @@ def tradeoff(
     assert level is not None
 
     limits = given or spread(problem, resource, points)
-    kept = attrs.evolve(problem.limits, reliability={}) if keep_other_limit else Limits()
+    aim, row = _drawn(problem, scale.level(level))
+    today = _today(problem, row)
+    if reach == "today" or (reach is None and not isinstance(row, Risk)):
+        reach = today
+    with located("reach"):
+        reach = optional(probability if isinstance(row, AtLevel) else number)(reach)
+    kept = Limits()
+    for other in RESOURCES.values() if keep_other_limit else ():
+        kept = other.limited(kept, other.limit(problem.limits))
     results: list[Result] = []
     for limit in limits:
         bounds = RESOURCES[resource].limited(kept, limit)
-        asked = attrs.evolve(problem, objective=MaxReliability(level), limits=bounds)
+        asked = attrs.evolve(problem, objective=aim, limits=bounds)
         # A plan that fits one limit fits the next, so the curve cannot fall even without proof.
         start = results[-1].plan if results else None
         results.append(solved(asked, *chosen, start))
-    return Tradeoff(problem, resource, level, tuple(limits), tuple(results))
+    least = None
+    if reach is not None:
+        bounds = row.limited(RESOURCES[resource].limited(kept, None), reach)
+        asked = attrs.evolve(problem, objective=RESOURCES[resource].objective, limits=bounds)
+        least = solved(asked, *chosen)
+    return Tradeoff(
+        problem,
+        resource,
+        level,
+        tuple(limits),
+        tuple(results),
+        today=today,
+        reach=reach,
+        least=least,
+    )
+
+
+def _drawn(problem: Problem, level: int) -> tuple[Objective, Row]:
+    """The objective that a curve draws, and the figure that `reach` is about."""
+    if isinstance(problem.objective, MinExpectedLoss | MinTotalCost):
+        return problem.objective, LOSS
+    row = (Below if isinstance(problem.objective, MaxCondition) else Risk).at(
+        Scale.of(problem), level
+    )
+    return row.objective, row
+
+
+def _today(problem: Problem, row: Row) -> float:
+    """A figure of the assets as they stand, before any repair or wear."""
+    evaluator = Evaluator.of(problem).without_wear()
+    amounts = evaluator.amounts(evaluator.layout.state[None])[:, 0]
+    return row.shown(float(amounts[evaluator.ledger.index(row)]))
 
 
 def main_level(problem: Problem) -> State:

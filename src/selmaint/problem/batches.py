@@ -8,7 +8,8 @@ import numpy as np
 from selmaint.errors import InputError, PluginError, blamed, warn
 from selmaint.problem.layout import Layout, Lineup
 from selmaint.savings.base import Repair, SavingModel
-from selmaint.support.arrays import offsets, owners, ranges
+from selmaint.savings.models import PROPORTIONAL
+from selmaint.support.arrays import numbered, offsets, owners, ranges
 from selmaint.support.values import Floats, Ints, is_number
 from selmaint.support.wording import show
 from selmaint.system.states import Scale
@@ -21,37 +22,37 @@ class Batches:
     target`. If there are m of them, `net[:, table[batch] + m]` holds what they take, and then m.
 
     Attributes:
-        single: What one repair takes alone: [resource, type, from, to].
+        single: What one repair of size 1 takes alone: [resource, type, from, to].
     """
 
     def __init__(self, layout: Layout, scale: Scale, models: Mapping[str, SavingModel]) -> None:
         self._scale = scale
         self.single = np.array([[getattr(t, name) for t in layout.types] for name in models], float)
-        kind, state = layout.type[layout.group_leader], layout.state[layout.group_leader]
-        largest = np.zeros(layout.offered.shape[:2], dtype=np.int64)
-        np.maximum.at(largest, (kind, state), layout.group_size)
+        self._layout = layout
+        leader = layout.group_leader
+        state = layout.state[leader]
+        # Groups of one variant and state share their entries, up to the largest of them.
+        example, alike = numbered(layout.variant[leader] * layout.states + state)
+        example, largest = leader[example], np.zeros(len(example), dtype=np.int64)
+        np.maximum.at(largest, alike, layout.group_size)
         is_repair = layout.offered & ~np.eye(layout.states, dtype=bool)
-        possible = np.nonzero(is_repair & (largest > 0)[:, :, None])
-        sizes = largest[possible[:2]]
+        own, target = np.nonzero(is_repair[layout.type[example], layout.state[example]])
+        sizes = largest[own]
 
         # Batches that are no repair share the zeros at the start of the table.
         starts = offsets(np.concatenate(([largest.max()], sizes)) + 1)
-        entry = np.zeros(is_repair.shape, dtype=np.int64)
-        entry[possible] = starts[1:-1]
+        entry = np.zeros((len(example), layout.states), dtype=np.int64)
+        entry[own, target] = starts[1:-1]
         self.net = np.zeros((len(models) + 1, starts[-1]))
         filled = ranges(starts[1:-1] + 1, sizes)
         self.net[-1, filled] = ranges(np.ones_like(sizes), sizes)
-        repairs = [
-            Repair(layout.types[t].name, a, b) for t, a, b in np.transpose(possible).tolist()
-        ]
         for row, (name, model) in enumerate(models.items()):
-            singles = self.single[row][possible]
-            self.net[row, filled] = self._nets(name, model, repairs, singles, sizes)
+            self.net[row, filled] = self._nets(row, name, model, example[own], target, sizes)
 
         targets = layout.states - state
         first = offsets(targets)
         group = owners(targets)
-        self.table: Ints = entry[kind[group], state[group], ranges(state, targets)]
+        self.table: Ints = entry[alike[group], ranges(state, targets)]
         self.batch: Ints = first[layout.group] - layout.state
         self._first = first[np.minimum.reduceat(layout.group, layout.first[:-1])]
         self._count = np.diff(self._first, append=first[-1])
@@ -84,19 +85,33 @@ class Batches:
         return np.asarray(self.net[:-1, entries + 1] - self.net[:-1, entries])
 
     def _nets(
-        self, resource: str, model: SavingModel, repairs: list[Repair], singles: Floats, sizes: Ints
+        self, row: int, resource: str, model: SavingModel, example: Ints, target: Ints, sizes: Ints
     ) -> Floats:
-        totals = []
+        """For each example and its target, the net of a batch of 1, 2 and so on up to its size."""
+        layout = self._layout
+        kind, state, extent = layout.type[example], layout.state[example], layout.extent[example]
+        factor = extent if type(model) in PROPORTIONAL else np.ones(len(extent))
+        asked, question = numbered(
+            (kind * layout.states + state) * layout.states + target, extent / factor
+        )
+        most = np.zeros(len(asked), dtype=np.int64)
+        np.maximum.at(most, question, sizes)
+        singles = (self.single[row, kind, state, target] * (extent / factor))[asked].tolist()
+        moves = np.transpose([kind[asked], state[asked], target[asked]]).tolist()
+        repairs = [Repair(layout.types[t].name, a, b) for t, a, b in moves]
+        answers = []
         with blamed("saving model", model):
-            for repair, single, size in zip(repairs, singles.tolist(), sizes.tolist(), strict=True):
-                totals += [self._total(model, single, m, repair) for m in range(1, size + 1)]
-        counts = ranges(np.ones_like(sizes), sizes)
-        nets = np.array(totals, dtype=float) - counts * model.setup
+            for repair, single, size in zip(repairs, singles, most.tolist(), strict=True):
+                answers += [self._total(model, single, m, repair) for m in range(1, size + 1)]
+        own, counts = owners(sizes), ranges(np.ones_like(sizes), sizes)
+        totals = np.array(answers, dtype=float)[offsets(most)[question[own]] + counts - 1]
+        totals *= factor[own]
+        nets = totals - counts * model.setup
         if len(short := np.flatnonzero(nets < -1e-12 * counts * model.setup)):
             at = short[0]
             warn(
                 f"{resource} set-up of {show(model.setup)} per repair is more than "
-                f"{self._batch(counts[at], repairs[owners(sizes)[at]])} takes in all "
+                f"{self._batch(counts[at], repairs[question[own[at]]])} takes in all "
                 f"({totals[at]:.6g}), so such batches count as set-up alone; "
                 "lower `setup` if that is not meant"
             )

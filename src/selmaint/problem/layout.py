@@ -1,13 +1,15 @@
 """A system as flat arrays, in the order of `System.components`."""
 
 from functools import cached_property
+from itertools import chain
+from operator import is_
 
 import numpy as np
 
 from selmaint.problem.rules import rule_of
 from selmaint.problem.rules.base import Compound, Rule
-from selmaint.support.arrays import offsets, owners, ranges
-from selmaint.support.values import Bools, Ints
+from selmaint.support.arrays import numbered, offsets, owners, ranges
+from selmaint.support.values import Bools, Floats, Ints
 from selmaint.system.component import Component
 from selmaint.system.system import System
 
@@ -16,11 +18,18 @@ class Layout:
     """Where each component sits, and what may be done to it.
 
     The blocks of a subsystem are numbered from 0 for the subsystem itself, and each has one of
-    `rules`. A *group* is the components that share a subsystem, a type and a state, and so can form
-    batches with each other. `wear[type * states + target]` is a row of a transition matrix.
+    `rules`. A *group* is the components that share a subsystem, a type, a size and a state, and so
+    can form batches with each other.
+
+    Attributes:
+        wear: The row of a transition matrix, at `type * states + target`.
+        extent: The size of each component, since `size` is their number.
+        variant: A number shared by components of one type and size.
+        profile: The same for those that also have one criticality, and the same `prices`.
+        site: That of each subsystem, as a number in `sites`. With none, all are in site 0.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, prices: Floats | None = None) -> None:
         components = system.components
         self.types = tuple(system.types.values())
         self.states = len(self.types[0].transition)
@@ -45,10 +54,25 @@ class Layout:
         self.lowest: Ints = self.allowed.argmax(axis=1)
         self.highest: Ints = self.states - 1 - self.allowed[:, ::-1].argmax(axis=1)
 
-        key = (self.subsystem * len(self.types) + self.type) * self.states + self.state
-        _, self.group_leader, self.group, self.group_size = np.unique(
-            key, return_index=True, return_inverse=True, return_counts=True
-        )
+        self.extent: Floats = np.array([c.size for c in components])
+        self.criticality: Floats = np.array([c.criticality for c in components])
+        _, self.variant = numbered(self.type, self.extent)
+        own = () if prices is None else prices.T
+        self.profile_leader, self.profile = numbered(self.variant, self.criticality, *own)
+        key = (self.subsystem * (self.variant.max() + 1) + self.variant) * self.states + self.state
+        self.group_leader, self.group = numbered(key)
+        self.group_size = np.bincount(self.group)
+
+        sites: dict[str | None, int] = {}
+        homes = (components[at].site for at in self.first[:-1].tolist())
+        self.site: Ints = np.array([sites.setdefault(site, len(sites)) for site in homes])
+        self.sites = [site for site in sites if site is not None]
+
+    def scope(self, name: str) -> Ints:
+        """For each component, a number for its subsystem, its site or the system."""
+        if name == "system":
+            return np.zeros(self.size, dtype=np.int64)
+        return self.subsystem if name == "subsystem" else self.site[self.subsystem]
 
     def _read_structure(self, system: System) -> None:
         self.subsystems = system.subsystems
@@ -68,12 +92,18 @@ class Layout:
                 else:
                     visit(member, root, number, depth + 1)
 
-        ends, block_ends = [0], [0]
-        for subsystem in system.subsystems:
-            visit(subsystem, len(parents), 0, 0)
-            ends.append(len(homes))
-            block_ends.append(len(parents))
-        self.first, self.first_block = np.array(ends), np.array(block_ends)
+        widths = np.array([len(subsystem.members) for subsystem in system.subsystems])
+        members = chain.from_iterable(subsystem.members for subsystem in system.subsystems)
+        if all(map(is_, members, system.components)):  # no inner blocks, so nothing to visit
+            self.first, self.first_block = offsets(widths), np.arange(len(widths) + 1)
+            self.blocks += system.subsystems
+            homes, parents, depths = [0] * self.size, [0] * len(widths), [0] * len(widths)
+        else:
+            ends = [(0, 0)]
+            for subsystem in system.subsystems:
+                visit(subsystem, len(parents), 0, 0)
+                ends.append((len(homes), len(parents)))
+            self.first, self.first_block = np.array(ends).T.copy()
         self.width: Ints = np.diff(self.first)
         self.block_count: Ints = np.diff(self.first_block)
         self.subsystem = owners(self.width)
@@ -96,15 +126,10 @@ class Layout:
     def twins(self) -> Ints:
         """A number shared by components that can swap targets without changing any figure.
 
-        They are of one group and in one block, and no rule depends on the order of a block's
+        They have one group, profile and block, and no rule depends on the order of a block's
         members. Numbers rise with the subsystem, then the group.
         """
-        keys = (self.highest, self.lowest, self.block, self.group)
-        order = np.lexsort(keys)
-        changes = np.any([np.diff(key[order], prepend=key[order[0]]) for key in keys], axis=0)
-        twins = np.empty(self.size, dtype=np.int64)
-        twins[order] = np.cumsum(changes)
-        return twins
+        return numbered(self.group, self.profile, self.block, self.lowest, self.highest)[1]
 
 
 class Lineup:

@@ -11,7 +11,8 @@ from selmaint.support.wording import show
 from selmaint.system.states import Scale, State
 
 SLACK = 1e-9  # relative: how far rounding may take a plan past a limit, or apart from an equal
-RISK_SLACK = 1e-15  # absolute, on -log(reliability): a float cannot hold a floor more exactly
+RISK_SLACK = 1e-15  # absolute, on what a floor allows: a float cannot hold one more exactly
+FLOORS = ("reliability", "condition")
 
 
 def _floors(floors: Any) -> Mapping[State, float]:
@@ -31,20 +32,25 @@ def _floors(floors: Any) -> Mapping[State, float]:
 class Limits:
     """What a plan may take, and what it must achieve. Any of them may be left out.
 
-    A limit is met within a relative 1e-9 on cost, time and -log(reliability).
+    A limit is met within a relative 1e-9: for a floor, on -log(reliability) or the share below.
 
     Attributes:
         cost: The budget.
         time: The length of the break.
         reliability: By level, the least reliability that is acceptable: a floor.
+        expected_loss: The most money that may be left at risk.
+        condition: By level, the least expected share of all size that must end there or better.
     """
 
     cost: float | None = None
     time: float | None = None
     reliability: Mapping[State, float] = EMPTY
+    expected_loss: float | None = None
+    condition: Mapping[State, float] = EMPTY
 
     def __attrs_post_init__(self) -> None:
-        settle(self, cost=optional(number), time=optional(number), reliability=_floors)
+        amounts = dict.fromkeys(("cost", "time", "expected_loss"), optional(number))
+        settle(self, **amounts, **dict.fromkeys(FLOORS, _floors))
 
 
 def labelled_floors(floors: Mapping[Any, float], scale: Scale) -> dict[State, float]:
@@ -52,13 +58,22 @@ def labelled_floors(floors: Mapping[Any, float], scale: Scale) -> dict[State, fl
     faults = Faults()
     found: dict[int, float] = {}
     for level, floor in floors.items():
-        with faults.under(f"reliability.{level}"):
+        with faults.under(str(level)):
             position = scale.level(level)
             if position in found:
                 raise InputError(f"level {scale.show(position)} is given twice; keep one")
             found[position] = floor
     faults.raise_any()
     return {scale.label(position): found[position] for position in sorted(found)}
+
+
+def labelled(limits: Limits, scale: Scale) -> Limits:
+    faults, floors = Faults(), dict[str, Any]()
+    for key in FLOORS:
+        with faults.under(key):
+            floors[key] = labelled_floors(getattr(limits, key), scale)
+    faults.raise_any()
+    return attrs.evolve(limits, **floors)
 
 
 def tied_with(least: float) -> float:

@@ -22,6 +22,7 @@ class Action:
         cost: An equal share of its batch's cost and of the set-up, so that actions add up.
         time: The same share of time.
         extra: The component's `extra` columns.
+        site: The component's site, if it has one.
     """
 
     component: str
@@ -32,6 +33,22 @@ class Action:
     cost: float
     time: float
     extra: Mapping[str, str] = attrs.field(default=EMPTY, repr=False)
+    site: str | None = attrs.field(default=None, kw_only=True)
+
+
+@attrs.frozen(kw_only=True)
+class SiteFigures:
+    """What a plan takes and achieves at one site.
+
+    Attributes:
+        reliability: By level, the probability that all the site's subsystems reach it.
+        cost: The sum of its actions' costs.
+        expected_loss: That of the site and of its components.
+    """
+
+    reliability: Mapping[State, float]
+    cost: float
+    expected_loss: float
 
 
 @attrs.frozen
@@ -47,6 +64,9 @@ class Plan:
         reliability: By level, the probability of ending the next mission at that level or better.
         log_reliability: Its natural logarithm, which keeps its digits near 0 and near 1.
         violations: A sentence for each limit, `at_least` or `at_most` that the plan breaks.
+        expected_loss: The money left at risk, in components and sites.
+        condition: By state, the expected share of all size that ends the mission there.
+        sites: The figures of each site, by name. It is empty if the components have no sites.
     """
 
     actions: tuple[Action, ...] = attrs.field(repr=lambda actions: f"<{len(actions)} actions>")
@@ -57,6 +77,9 @@ class Plan:
     reliability: Mapping[State, float]
     log_reliability: Mapping[State, float] = attrs.field(repr=False)
     violations: tuple[str, ...]
+    expected_loss: float = attrs.field(default=0.0, kw_only=True)
+    condition: Mapping[State, float] = attrs.field(default=EMPTY, kw_only=True, repr=False)
+    sites: Mapping[str, SiteFigures] = attrs.field(default=EMPTY, kw_only=True, repr=False)
 
     @property
     def feasible(self) -> bool:

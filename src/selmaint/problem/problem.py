@@ -1,6 +1,7 @@
 """The question that selmaint answers."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Literal
 
 import attrs
@@ -8,15 +9,18 @@ import numpy as np
 
 from selmaint.errors import Faults, InputError, located
 from selmaint.objectives.base import Objective
-from selmaint.objectives.builtin import MaxReliability
+from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinExpectedLoss, MinTotalCost
 from selmaint.plugins.fields import check_class
 from selmaint.problem.ledger import Ledger
-from selmaint.problem.limits import Limits, labelled_floors
-from selmaint.problem.scoring import losses
+from selmaint.problem.limits import Limits, labelled
+from selmaint.problem.rows import TIME
+from selmaint.problem.scoring import losses, weight_vector
 from selmaint.savings.base import SavingModel
 from selmaint.savings.coverage import check_coverage
 from selmaint.savings.models import Independent
-from selmaint.support.values import instance, one_of, optional, settle, text
+from selmaint.support.values import EMPTY, FrozenMap, instance, one_of, optional, settle, text
+from selmaint.support.wording import Known, listing
+from selmaint.system.matrices import Untimed, read_by_state
 from selmaint.system.states import Scale, state_names
 from selmaint.system.system import System, with_levels_found
 
@@ -39,6 +43,9 @@ class Problem:
             a component's state. With names, the levels of the objective and the limits, the
             targets given to `evaluate`, and every plan and result use them.
         state_order: The order in which `to_dict` writes the states and the matrices.
+        loss: The money lost at each site, by the state in which the site ends the mission, worst
+            first. A system with no sites is one site.
+        site_losses: By site name, a loss to use in place of that one.
     """
 
     system: System
@@ -51,6 +58,8 @@ class Problem:
     state_order: Literal["worst-first", "best-first"] = attrs.field(
         default="worst-first", kw_only=True
     )
+    loss: Sequence[float] | None = attrs.field(default=None, kw_only=True)
+    site_losses: Mapping[str, Sequence[float]] = attrs.field(default=EMPTY, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         a_model = instance(SavingModel, "a saving model, such as Proposed(coefficient=0.7)")
@@ -75,12 +84,49 @@ class Problem:
             self,
             system=lambda system: with_levels_found(system, scale),
             objective=lambda objective: fitted(objective, scale),
-            limits=lambda limits: attrs.evolve(
-                limits, reliability=labelled_floors(limits.reliability, scale)
-            ),
+            limits=lambda limits: labelled(limits, scale),
             cost_saving=self._covering,
             time_saving=self._covering,
+            loss=optional(partial(read_loss, scale=scale)),
+            site_losses=lambda losses: self._by_site(losses, scale),
         )
+        self._check_question(scale)
+
+    def _by_site(self, losses: Any, scale: Scale) -> Mapping[str, Sequence[float]]:
+        instance(Mapping, "a mapping from site name to a loss by state")(losses)
+        faults, found = Faults(), {}
+        sites = dict.fromkeys(c.site for c in self.system.components if c.site) if losses else {}
+        for name, loss in losses.items():
+            if name not in sites:
+                faults.add("", Known("site", sites).unknown(name))
+            with faults.under(str(name)):
+                found[name] = read_loss(loss, scale)
+        faults.raise_any()
+        return FrozenMap(found)
+
+    def _check_question(self, scale: Scale) -> None:
+        """Refuse to ask about a figure for which there are no data."""
+        faults, types = Faults(), self.system.types
+        if not has_loss(self):
+            remedy = "give a `loss` to the types, to the whole problem or to its sites"
+            if isinstance(self.objective, MinExpectedLoss | MinTotalCost):
+                faults.add("objective", f"has no loss to minimise; {remedy}")
+            if self.limits.expected_loss is not None:
+                faults.add("limits.expected_loss", f"has no loss to limit; {remedy}")
+        if untimed := [name for name, kind in types.items() if isinstance(kind.time, Untimed)]:
+            weights = weight_vector(self.objective, ledger := Ledger.of(scale))
+            for place, asks in (
+                ("limits.time", self.limits.time is not None),
+                ("savings.time", self.time_saving != Independent()),
+                ("objective", weights is None or weights[ledger.index(TIME)] > 0),
+            ):
+                if asks:
+                    faults.add(
+                        place,
+                        f"asks about time, but there is none for {listing(untimed, 5)}; give "
+                        "each type a time (in a repairs table, a time column), or do not ask",
+                    )
+        faults.raise_any()
 
     def _covering(self, model: SavingModel) -> SavingModel:
         check_class(type(model), SavingModel)
@@ -111,11 +157,20 @@ class Problem:
         return encode_problem(self)
 
 
+def read_loss(loss: Any, scale: Scale, best_first: bool = False) -> tuple[float, ...]:
+    return read_by_state(loss, scale, best_first, rising=False)
+
+
+def has_loss(problem: Problem) -> bool:
+    types = problem.system.types.values()
+    return bool(problem.loss or problem.site_losses or any(kind.loss for kind in types))
+
+
 def fitted(objective: Objective, scale: Scale) -> Objective:
     """The objective, once it is known to ask only for levels that the system has."""
-    if type(objective) is MaxReliability:
+    if type(objective) is MaxReliability or type(objective) is MaxCondition:
         with located("level"):
-            return MaxReliability(scale.label(scale.level(objective.level)))
+            return type(objective)(scale.label(scale.level(objective.level)))
     check_class(type(objective), Objective)
     ledger = Ledger.of(scale)
     losses(objective, np.ones((len(ledger), 2)), ledger)

@@ -11,6 +11,7 @@ from selmaint.problem.rules.base import Combiner, complement
 from selmaint.support.arrays import offsets, owners, ranges
 from selmaint.support.values import Floats, Ints
 from selmaint.support.wording import show
+from selmaint.system.system import title
 
 
 class _Pass(NamedTuple):
@@ -44,7 +45,7 @@ class Risks:
         self._find_members()
 
     def _place(self, blocks: Ints, at: int) -> str:
-        return f"subsystem {show(self._layout.subsystems[self._home[blocks[at]]].name)}"
+        return f"subsystem {show(title(self._layout.subsystems[self._home[blocks[at]]]))}"
 
     def _find_members(self) -> None:
         """A member is a component's offset in its subsystem, or the complement of a block's."""

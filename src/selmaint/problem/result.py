@@ -46,7 +46,7 @@ class Result:
             limits), `"infeasible"` (proven) or `"unknown"` (nothing found and nothing proven).
         optimizer: The name of the optimizer that did the work.
         plan: The best plan found, or `None`.
-        value: The objective's value for the plan: its reliability, cost or time.
+        value: The objective's value for the plan, such as its reliability or its cost.
         bound: A value that no plan can beat, where one is known.
         gap: The distance from the plan's loss to the bound, as a share of the loss.
         message: What else a planner should know: why nothing fits, or why there is no proof.

@@ -8,10 +8,11 @@ import numpy as np
 
 from selmaint.errors import Faults, InputError
 from selmaint.problem.evaluator import Evaluator
-from selmaint.problem.ledger import RESOURCES
-from selmaint.problem.plan import Action, Plan
+from selmaint.problem.layout import Layout
+from selmaint.problem.plan import Action, Plan, SiteFigures
 from selmaint.problem.problem import Problem, checked_problem
-from selmaint.support.values import Floats, Ints
+from selmaint.problem.rows import LOSS, RESOURCES
+from selmaint.support.values import EMPTY, Floats, FrozenMap, Ints, unchecked
 from selmaint.support.wording import Known, show
 from selmaint.system.component import Component
 from selmaint.system.states import ByLevel, Scale, State
@@ -69,27 +70,30 @@ def check_repair(component: Component, target: int, scale: Scale) -> int:
 def plan_of(problem: Problem, targets: Ints) -> Plan:
     evaluator, system = Evaluator.of(problem), problem.system
     layout, ledger, scale = evaluator.layout, evaluator.ledger, evaluator.scale
-    amounts = evaluator.amounts(targets[None])[:, 0]
+    parts = evaluator.plan_parts(targets[None])
+    amounts = evaluator.closed(evaluator.summed(parts))[:, 0]
     repaired = np.flatnonzero(targets > layout.state)
     labels = [scale.label(state) for state in range(scale.count)]
-    shares = dict(zip(RESOURCES, evaluator.shares(targets)[:, repaired].tolist(), strict=True))
-    actions = tuple(
-        Action(c.id, c.type.name, home.name, labels[c.state], labels[target], cost, time, c.extra)
-        for c, home, target, cost, time in zip(
-            [system.components[at] for at in repaired.tolist()],
-            [system.subsystems[at] for at in layout.subsystem[repaired].tolist()],
-            targets[repaired].tolist(),
-            shares["cost"],
-            shares["time"],
-            strict=True,
-        )
+    shares = evaluator.shares(targets)
+    own = [system.components[at] for at in repaired.tolist()]
+    actions = unchecked(
+        Action,
+        len(own),
+        component=(c.id for c in own),
+        type=(c.type.name for c in own),
+        subsystem=(system.subsystems[at].name for at in layout.subsystem[repaired].tolist()),
+        from_state=(labels[c.state] for c in own),
+        to_state=map(labels.__getitem__, targets[repaired].tolist()),
+        extra=(c.extra for c in own),
+        site=(c.site for c in own),
+        **dict(zip(RESOURCES, shares[:, repaired].tolist(), strict=True)),
     )
     together, alone = amounts[ledger.resources], evaluator.alone(targets).sum(axis=1)
     less = np.where(np.isclose(alone, together, rtol=1e-12, atol=0), 0.0, alone - together)
     taken, saved = (dict(zip(RESOURCES, row.tolist(), strict=True)) for row in (together, less))
     logs = tuple((0.0 - amounts[ledger.risks]).tolist())
     return Plan(
-        actions=actions,
+        actions=tuple(actions),
         cost=taken["cost"],
         time=taken["time"],
         cost_saved=saved["cost"],
@@ -97,7 +101,31 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
         reliability=ByLevel(scale, tuple(map(math.exp, logs))),
         log_reliability=ByLevel(scale, logs),
         violations=tuple(_violations(problem, evaluator, targets, amounts)),
+        expected_loss=float(amounts[ledger.index(LOSS)]) if LOSS in ledger.rows else 0.0,
+        condition=ByLevel(scale, tuple(ending_shares(layout, targets).tolist()), 0),
+        sites=_sites(evaluator, parts[:, 0], shares[ledger.cost]) if layout.sites else EMPTY,
     )
+
+
+def ending_shares(layout: Layout, targets: Ints) -> Floats:
+    """The expected share of all size that ends the mission in each state."""
+    sizes = np.bincount(layout.type * layout.states + targets, layout.extent, len(layout.wear))
+    return np.asarray(np.minimum(sizes @ layout.wear / sizes.sum(), 1))
+
+
+def _sites(evaluator: Evaluator, parts: Floats, costs: Floats) -> Mapping[str, SiteFigures]:
+    layout, ledger, by_state = evaluator.layout, evaluator.ledger, evaluator.site_loss
+    sums = evaluator.curves.by_site(parts)
+    losses = by_state[-1] + (np.diff(by_state, axis=0) * np.expm1(-sums[ledger.risks])).sum(axis=0)
+    chances = np.exp(-sums[ledger.risks]).T.tolist()
+    figures = unchecked(
+        SiteFigures,
+        len(layout.sites),
+        reliability=(ByLevel(evaluator.scale, tuple(each)) for each in chances),
+        cost=np.bincount(layout.scope("site"), costs).tolist(),
+        expected_loss=(losses + (sums[ledger.index(LOSS)] if LOSS in ledger.rows else 0)).tolist(),
+    )
+    return FrozenMap(zip(layout.sites, figures, strict=True))
 
 
 def _violations(

@@ -5,21 +5,33 @@ from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from selmaint.errors import located
-from selmaint.io.curve import OTHER, other_limit
+from selmaint.io.curve import at_level, measure, other_limits
+from selmaint.io.overview import condition_shares
 from selmaint.io.summary import aim
 from selmaint.planning.tradeoff import Tradeoff, main_level
-from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.plan import Plan
-from selmaint.problem.problem import Problem
+from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Result
-from selmaint.report.measures import running_totals, weakness
-from selmaint.report.style import ACCENT, DARK, MUTED, axes_for, legend, plain, short
+from selmaint.problem.rows import RESOURCES
+from selmaint.report.measures import running_totals, value_of, weakness
+from selmaint.report.style import (
+    ACCENT,
+    DARK,
+    MUTED,
+    axes_for,
+    ink_on,
+    legend,
+    plain,
+    short,
+    state_colours,
+)
 from selmaint.support.values import Floats, one_of, whole
 from selmaint.support.wording import amount
-from selmaint.system.states import State
+from selmaint.system.states import Scale, State
+from selmaint.system.system import title
 
 _MOST_NINES = 15
 
@@ -75,7 +87,7 @@ def weakest(
             f"{note} (before: {_percent(was)})" for note, was in zip(notes, before, strict=True)
         ]
     ax.bar_label(bars, notes, padding=4, fontsize=8)
-    names = [short(problem.system.subsystems[at].name, 30) for at in order]
+    names = [short(title(problem.system.subsystems[at]), 30) for at in order]
     ax.set_yticks(rows, names, parse_math=False)
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.set_xlim(0, 1.4 * after.max() or 1)
@@ -83,6 +95,25 @@ def weakest(
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _percent(value)))
     plain(ax, f"Chance of ending the mission below level {short(level, 30)}", "")
     ax.grid(axis="y", visible=False)
+    return ax
+
+
+def condition(problem: Problem, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
+    """The share of all size in each state: now, and after the mission without and with the plan."""
+    shares, scale = condition_shares(checked_problem(problem), plan), Scale.of(problem)
+    ax, table, left = axes_for(ax, 2.2), np.array(list(shares.values())), np.zeros(len(shares))
+    for state, colour in reversed(list(enumerate(state_colours(scale.count)))):
+        look: dict[str, Any] = {"color": colour, "edgecolor": MUTED, "linewidth": 0.5}
+        widths, name = table[:, state], short(scale.label(state), 18)
+        bars = ax.barh(list(shares), widths, 0.7, left, label=f" {name}", **look)
+        notes = [f"{share:.0%}" * (share >= 0.04) for share in widths.tolist()]
+        ax.bar_label(bars, notes, label_type="center", fontsize=8, color=ink_on(colour))
+        left = left + widths
+    ax.invert_yaxis()
+    ax.set_xlim(0, 1)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6)
+    plain(ax, "", "").grid(visible=False)
     return ax
 
 
@@ -98,22 +129,30 @@ def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = Non
     proven = all(result.status == "optimal" for _, result in found)
     label = "Best possible" if proven else "Best found (not all proven)"
     look: dict[str, Any] = {"marker": "o", "color": DARK, "zorder": 2.1}
-    if other_limit(curve) is None and getattr(curve.problem.limits, OTHER[curve.resource]):
-        label += f" with no limit on {OTHER[curve.resource]}"
+    others = [
+        n for n, row in RESOURCES.items() if n != curve.resource and row.limit(curve.problem.limits)
+    ]
+    if others and not other_limits(curve):
+        label += f" with no limit on {others[0] if len(others) == 1 else 'the others'}"
         look = {"marker": "s", "color": MUTED, "linestyle": "--", "fillstyle": "none"}
     ax.plot([x for x, _ in found], values, markersize=4, label=label, **look)
     if plan is not None:
-        spot = getattr(plan, curve.resource), plan.reliability[curve.level]
+        spot = getattr(plan, curve.resource), value_of(curve.results[0].problem, plan)
         ax.plot(*spot, "*", color=ACCENT, markersize=15, mec="black", zorder=3, label="This plan")
     drawn = [value for line in ax.lines for value in np.ravel(line.get_ydata())]
-    if (best := max((value for value in drawn if value < 1), default=0)) > 0.99:
+    if measure(curve) != "reliability":
+        shares = measure(curve) == "condition"
+        ax.yaxis.set_major_formatter(PercentFormatter(1) if shares else _amounts())
+    elif (best := max((value for value in drawn if value < 1), default=0)) > 0.99:
         ticks = 1 - 10.0 ** -np.arange(math.ceil(float(_nines(np.array(best)))) + 1)
         ax.set_yscale("function", functions=(_nines, lambda nines: 1 - 10.0**-nines))
         ax.set_yticks(ticks, [f"{tick:.15g}" for tick in ticks])
     ax.xaxis.set_major_formatter(_amounts())
-    legend(ax, loc="lower right")
+    legend(ax, loc="lower right" if values[:1] <= values[-1:] else "upper right")
     return plain(
-        ax, RESOURCES[curve.resource].noun.title(), f"Reliability at level {short(curve.level, 20)}"
+        ax,
+        RESOURCES[curve.resource].bare_noun.title(),
+        short(at_level(curve)[0].upper() + at_level(curve)[1:], 45),
     )
 
 

@@ -28,7 +28,7 @@ from selmaint.report.style import (
 from selmaint.support.values import Ints
 from selmaint.support.wording import Known
 from selmaint.system.states import Scale
-from selmaint.system.system import Subsystem
+from selmaint.system.system import Subsystem, title
 
 MOST_BOXES = 150
 _WIDEST, _TALLEST = 11, 62  # units; beyond these, labels would be too small to read
@@ -58,11 +58,11 @@ def block_diagram(
     """The system coloured by state: after the plan, or as it is now if there is none.
 
     Where boxes would not fit on a page, each component is a tile, in the order of the series.
-    `subsystems` names some to draw by themselves.
+    `subsystems` names some to draw by themselves, as `site/name` if there are sites.
     """
     states, scale = states_after(problem, plan), Scale.of(problem)
     every = problem.system.subsystems
-    number = {subsystem.name: at for at, subsystem in enumerate(every)}
+    number = {title(subsystem): at for at, subsystem in enumerate(every)}
     names = [subsystems] if isinstance(subsystems, str) else list(subsystems or number)
     for name in names:
         if name not in number:
@@ -98,8 +98,8 @@ def _boxes(ax: Axes, geometry: Geometry, states: Ints, problem: Problem) -> None
     for end in geometry.line_ends:
         ax.plot(*end, ">", color=MUTED, markersize=5, clip_on=False)
     for name, spot, width in geometry.titles:
-        title = short(name, int(letters * width))
-        ax.text(*spot, title, ha="center", va="bottom", fontsize=font, parse_math=False)
+        heading = short(name, int(letters * width))
+        ax.text(*spot, heading, ha="center", va="bottom", fontsize=font, parse_math=False)
     for tag, spot, width in geometry.tags:
         look: dict[str, Any] = {"color": ACCENT, "fontsize": font, "fontweight": "bold"}
         ax.text(*spot, short(tag, int(letters * width)), ha="center", va="top", **look)

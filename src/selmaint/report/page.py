@@ -1,9 +1,10 @@
 """The HTML page."""
 
+import heapq
 import re
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from io import StringIO
 from pathlib import Path
@@ -15,9 +16,9 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from selmaint.io import summary
+from selmaint.io import overview, summary
 from selmaint.io.assumptions import assumptions
-from selmaint.io.curve import curve_title, held_back, ten_percent_more
+from selmaint.io.curve import curve_title, held_back, remarks
 from selmaint.objectives.builtin import MinTime
 from selmaint.planning.tradeoff import Tradeoff, main_level, spread, tradeoff
 from selmaint.problem.plan import Plan
@@ -28,7 +29,7 @@ from selmaint.report.diagram import block_diagram, geometry_of, height_of
 from selmaint.report.measures import weakness
 from selmaint.report.style import WIDTH
 from selmaint.support.wording import amount, counted, printable
-from selmaint.system.system import Subsystem
+from selmaint.system.system import Subsystem, title
 
 _LISTED, _LISTED_OF_MANY, _FOLDED = 200, 40, 20_000  # repairs
 _WEAKEST = 10
@@ -61,55 +62,78 @@ def render(result: Result, curves: list[Tradeoff]) -> str:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters.update(amount=amount, counted=counted)
-    actions = plan.actions if plan else ()
-    listed = actions
+    actions = listed = plan.actions if plan else ()
     if len(actions) > _LISTED:
-        listed = tuple(sorted(actions, key=lambda action: -action.cost)[:_LISTED_OF_MANY])
+        listed = tuple(heapq.nlargest(_LISTED_OF_MANY, actions, key=lambda action: action.cost))
+    extras = list(dict.fromkeys(name for action in listed for name in action.extra))[:2]
+    many = len(listed) < len(actions)
     return environment.get_template("page.html").render(
         result=result,
         problem=problem,
         plan=plan,
         summary=summary,
+        chain=overview.is_chain(problem),
         assumptions=assumptions(problem),
-        listed=listed,
-        folded=actions if len(listed) < len(actions) <= _FOLDED else (),
-        extras=list(dict.fromkeys(name for action in listed for name in action.extra))[:2],
+        figures=overview.figures(problem, plan) if plan else [],
+        totals=overview.work_totals(problem, plan) if plan and many else [],
+        listed=overview.work_list(problem, listed, extras),
+        folded=overview.work_list(problem, actions, extras)
+        if many and len(actions) <= _FOLDED
+        else None,
         curve_title=curve_title(curves[0]),
-        remarks=f"{ten_percent_more(curves[0])} {held_back(curves[0])}",
-        **_figures(problem, plan, curves),
+        remarks=" ".join(remarks(curves[0])),
+        **_diagrams(problem, plan),
+        **_charts(problem, plan, curves),
     )
 
 
-def _figures(problem: Problem, plan: Plan | None, curves: list[Tradeoff]) -> dict[str, Any]:
+def _diagrams(problem: Problem, plan: Plan | None) -> dict[str, Any]:
+    """None for separate assets, or for more sites than fit on a page."""
     every = problem.system.subsystems
     tiled = geometry_of(every) is None
-    close_up: list[Subsystem] = []
-    for at in weakness(problem, plan, main_level(problem))[0][:_WEAKEST] if tiled else ():
-        if geometry_of([*close_up, every[at]]):
-            close_up.append(every[at])
+    if problem.system.separate or (tiled and not overview.is_chain(problem)):
+        return {"diagrams": [], "close_ups": []}
+    weakest: list[int] = []
+    for at in weakness(problem, plan, main_level(problem))[0][:_WEAKEST].tolist() if tiled else ():
+        if geometry_of([every[each] for each in (*weakest, at)]):
+            weakest.append(at)
 
-    def before_and_after(subsystems: list[Subsystem]) -> list[tuple[str, Markup]]:
-        names = [subsystem.name for subsystem in subsystems]
-        draw = partial(block_diagram, problem, subsystems=names)
-        height = height_of(geometry_of(sorted(subsystems, key=lambda s: order[s.name])))
+    def before_and_after(subsystems: Sequence[Subsystem]) -> list[tuple[str, Markup]]:
+        names = None if subsystems is every else list(map(title, subsystems))
+        draw, height = (
+            partial(block_diagram, problem, subsystems=names),
+            height_of(geometry_of(subsystems)),
+        )
         moments = [("Before", None), ("After", plan)] if plan else [("Now", None)]
         return [
-            (when, _svg(f"{when}, {len(names)}", height, partial(draw, p))) for when, p in moments
+            (when, _svg(f"{when}, {len(subsystems)}", height, partial(draw, p)))
+            for when, p in moments
         ]
 
+    close_up = [every[at] for at in sorted(weakest)]
+    return {
+        "tiled": tiled,
+        "diagrams": before_and_after(every),
+        "close_ups": before_and_after(close_up) if close_up else [],
+    }
+
+
+def _charts(problem: Problem, plan: Plan | None, curves: list[Tradeoff]) -> dict[str, Any]:
     def trade_offs(ax: Axes) -> None:
         for curve in curves:
             charts.tradeoff(curve, plan if curve is curves[-1] else None, ax=ax)
 
-    order = {subsystem.name: at for at, subsystem in enumerate(every)}
-    sums = [partial(charts.cumulative, problem, plan, r) for r in ("cost", "time") if plan]
-    bars = 0.7 + 0.24 * min(len(every), _WEAKEST)
+    saving: list[Any] = [
+        name for name in ("cost", "time") if plan and getattr(plan, f"{name}_saved")
+    ]
+    sums = [partial(charts.cumulative, problem, plan, name) for name in saving if plan]
+    bars = 0.7 + 0.24 * min(len(problem.system.subsystems), _WEAKEST)
+    weakest = partial(charts.weakest, problem, plan, count=_WEAKEST)
+    condition = partial(charts.condition, problem, plan)
     return {
-        "tiled": tiled,
-        "diagrams": before_and_after(list(every)),
-        "close_ups": before_and_after(close_up) if close_up else [],
-        "weakest": _svg("weakest", bars, partial(charts.weakest, problem, plan, count=_WEAKEST)),
-        "cumulative": _svg("cumulative", 2.8, *sums) if plan and plan.actions else None,
+        "condition": _svg("condition", 1.9, condition) if overview.is_stock(problem) else None,
+        "weakest": None if problem.system.separate else _svg("weakest", bars, weakest),
+        "cumulative": _svg("cumulative", 2.8, *sums) if sums else None,
         "tradeoff": _svg("tradeoff", 2.9, trade_offs),
     }
 

@@ -15,6 +15,8 @@ from selmaint.savings.parameters import Parameter, Unturned, by_type, highest, p
 from selmaint.support.values import is_list, is_number, number, one_of, settle
 from selmaint.support.wording import Known, show
 
+SCOPES = ("system", "site", "subsystem")
+
 
 @attrs.frozen
 class Repair:
@@ -62,24 +64,26 @@ class Repair:
 class SavingModel(ABC):
     """Says what a batch of identical repairs takes, in cost or in time.
 
-    A batch is the repairs that share a subsystem, a type, a from-state and a to-state. Subclass
-    this with `@attrs.frozen` and define `batch_total`. The fields are the model's parameters.
+    A batch is the repairs that share a subsystem, a type, a size, a from-state and a to-state.
+    Subclass this with `@attrs.frozen` and define `batch_total`. The fields are its parameters.
     Annotate one as `Parameter` if it may differ by type or by repair.
 
     Attributes:
         setup: The part of each single repair that is set-up, which a plan pays only once in
             each scope. By default 0.
         setup_scope: Whether set-up is shared by the whole `"system"` (the default), or within
-            each `"subsystem"`.
+            each `"site"` or each `"subsystem"`.
     """
 
     setup: float = attrs.field(default=0.0, kw_only=True)
-    setup_scope: Literal["system", "subsystem"] = attrs.field(default="system", kw_only=True)
+    setup_scope: Literal["system", "site", "subsystem"] = attrs.field(
+        default="system", kw_only=True
+    )
 
     def __attrs_post_init__(self) -> None:
         fields = by_type(type(self)).values()
         checks = {field.name: partial(parameter, high=highest(field)) for field in fields}
-        scope = one_of("system", "subsystem")
+        scope = one_of(*SCOPES)
         settle(self, **(frozen_fields(self) | checks), setup=number, setup_scope=scope)
 
     @abstractmethod
@@ -90,7 +94,7 @@ class SavingModel(ABC):
         need not grow with `count`, nor stay below `single * count`.
 
         Args:
-            single: What one such repair takes alone.
+            single: What one such repair takes alone, at its size.
             count: The size of the batch, 1 or more.
             repair: Which repair it is.
         """
@@ -100,4 +104,6 @@ SAVING_MODELS: Registry[SavingModel] = Registry(
     "saving model",
     "selmaint.saving_models",
     SavingModel,  # type: ignore[type-abstract]
+    {"independent": "Independent", "proposed": "Proposed", "log-linear": "LogLinear"}
+    | {"plateau": "Plateau", "exponential": "Exponential"},
 )

@@ -110,3 +110,7 @@ class Exponential(_Curve):
         # Held at e**300, far beyond any limit, so that an enormous batch cannot overflow.
         exponent = min(repair.lookup(self.upturn) * count, 300)
         return self._learned(single, count, repair) * math.exp(exponent)
+
+
+# Their totals are in proportion to `single`, so one call serves for components of every size.
+PROPORTIONAL = (Independent, Proposed, LogLinear, Plateau, Exponential)

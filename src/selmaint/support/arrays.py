@@ -23,7 +23,7 @@ def owners(lengths: Ints) -> Ints:
     return np.repeat(np.arange(len(lengths)), lengths)
 
 
-def run_starts(*keys: Ints) -> Ints:
+def run_starts(*keys: Ints | Floats) -> Ints:
     """Where each run of equal keys begins."""
     new = np.zeros(len(keys[0]), dtype=bool)
     new[:1] = True
@@ -50,3 +50,25 @@ def chunks(lengths: Ints, size: int) -> Iterator[slice]:
         stop = max(start + 1, int(np.searchsorted(ends, ends[start] + size, side="right")) - 1)
         yield slice(start, stop)
         start = stop
+
+
+def numbered(*keys: Ints | Floats) -> tuple[Ints, Ints]:
+    """The first of each different combination of keys, and which combination each element has.
+
+    Combinations are numbered in the order of the keys, of which the first counts most.
+    """
+    varying = [key for key in keys if (key != key[:1]).any()] or [keys[0]]
+    order = np.lexsort(varying[::-1])
+    starts = run_starts(*(key[order] for key in varying))
+    number = np.empty(len(order), dtype=np.int64)
+    number[order] = owners(run_lengths(starts, len(order)))
+    return order[starts], number
+
+
+def ranks(owner: Ints, values: Floats) -> Ints:
+    """The rank of each value, from 0 for the least, among those of its owner."""
+    order = np.lexsort((values, owner))
+    counts = run_lengths(run_starts(owner[order]), len(order))
+    rank = np.empty(len(order), dtype=np.int64)
+    rank[order] = ranges(np.zeros_like(counts), counts)
+    return rank

@@ -1,8 +1,10 @@
 """Strict conversion of plain values, and the frozen containers that hold them."""
 
 import math
+from collections import deque
 from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping
 from decimal import Decimal
+from itertools import repeat
 from numbers import Real
 from typing import Any, Generic, TypeVar
 
@@ -81,6 +83,12 @@ def number(value: Any, high: float = LARGEST) -> float:
     return float(value) + 0.0  # turns -0.0 into 0.0
 
 
+def positive(value: Any) -> float:
+    if is_number(value) and value == value and value <= 0:
+        raise InputError(f"found {show(value)}, expected a number above 0")
+    return number(value)
+
+
 def probability(value: Any) -> float:
     if is_number(value) and value == value and 1 < value <= 100:
         raise InputError(
@@ -144,6 +152,14 @@ def settle(frozen: Any, **converters: Callable[[Any], Any]) -> None:
         except InputError as error:
             faults.absorb(error, name)
     faults.raise_any()
+
+
+def unchecked(kind: type[Value], count: int, **fields: Iterable[Any]) -> list[Value]:
+    """Many frozen values at once, from a column for each field that has been checked already."""
+    made = list(map(object.__new__, repeat(kind, count)))
+    for name, column in fields.items():
+        deque(map(getattr(kind, name).__set__, made, column), maxlen=0)
+    return made
 
 
 def freeze(value: Any) -> Any:

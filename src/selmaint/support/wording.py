@@ -60,6 +60,10 @@ def chance(log_probability: float) -> str:
     return f"{shown:.{max(5, 1 - math.floor(math.log10(miss)))}f}"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.2f}%"
+
+
 def fold(name: str) -> str:
     """A name without the differences that typing brings: case, width, spacing, invisible marks."""
     if not name.isascii():

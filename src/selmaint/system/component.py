@@ -6,7 +6,16 @@ from typing import Any, cast
 import attrs
 
 from selmaint.errors import Faults, InputError, located
-from selmaint.support.values import EMPTY, FrozenMap, instance, settle, text
+from selmaint.support.values import (
+    EMPTY,
+    FrozenMap,
+    instance,
+    number,
+    optional,
+    positive,
+    settle,
+    text,
+)
 from selmaint.support.wording import show
 from selmaint.system.matrices import read_type, size_of
 from selmaint.system.states import Scale
@@ -25,18 +34,23 @@ class ComponentType:
         transition: The probability of ending one mission in each state. No state rises, and
             rows sum to 1. A row within 0.005 of 1 is rescaled.
         cost: The cost of one repair done alone, or `None` where that repair is not offered.
-        time: The time of one repair done alone, with `None` in the same places as `cost`.
+        time: The time of one repair done alone, with `None` in the same places as `cost`. If it
+            is left out, it holds zeros, and no limit, saving model or objective may ask about time.
         capacity: Its output in each state, never falling as the state rises. A block with a
             `demand` needs it.
+        loss: The money lost if it ends the mission in each state, never rising with the state.
     """
 
     name: str
     transition: Sequence[Sequence[float]] = attrs.field(hash=False, repr=False)
     cost: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False)
-    time: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False)
+    time: Sequence[Sequence[float | None]] = attrs.field(
+        default=cast(Any, None), hash=False, repr=False
+    )
     capacity: Sequence[float] | None = attrs.field(
         default=None, kw_only=True, hash=False, repr=False
     )
+    loss: Sequence[float] | None = attrs.field(default=None, kw_only=True, hash=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         settle(self, name=text)
@@ -74,6 +88,10 @@ class Component:
         at_most: The highest state to which a plan may repair it. At or below `state`, it is
             left alone.
         extra: Text to carry through to the work orders, such as a location.
+        size: Its area, length or count, above 0. It multiplies all its type's amounts: what a
+            repair takes, its capacity and its loss.
+        criticality: Multiplies its loss.
+        site: The name of the place where it is. All components of a system have one, or none.
     """
 
     id: str
@@ -82,12 +100,16 @@ class Component:
     at_least: int | None = attrs.field(default=None, kw_only=True, hash=False)
     at_most: int | None = attrs.field(default=None, kw_only=True, hash=False)
     extra: Mapping[str, str] = attrs.field(default=EMPTY, kw_only=True, hash=False, repr=False)
+    size: float = attrs.field(default=1.0, kw_only=True, hash=False)
+    criticality: float = attrs.field(default=1.0, kw_only=True, hash=False)
+    site: str | None = attrs.field(default=None, kw_only=True, hash=False)
 
     def __attrs_post_init__(self) -> None:
         if self._is_plain():
             return
         try:
-            settle(self, id=text, type=_a_type, extra=extra_text)
+            settle(self, id=text, type=_a_type, extra=extra_text, site=optional(text))
+            settle(self, size=positive, criticality=number)
             scale = Scale(len(self.type.transition))
             given = [f for f in ("at_least", "at_most") if getattr(self, f) is not None]
             settle(self, **dict.fromkeys(("state", *given), scale.find))
@@ -105,6 +127,9 @@ class Component:
             and self.id.strip() != ""
             and type(self.type) is ComponentType
             and self.extra is EMPTY
+            and self.site is None
+            and type(self.size) is type(self.criticality) is float
+            and self.size == self.criticality == 1
             and self.at_least is None
             and self.at_most is None
             and type(self.state) is int
@@ -115,8 +140,14 @@ class Component:
 _a_type = instance(ComponentType, "a ComponentType")
 
 
+class Carried(FrozenMap[str, str]):
+    """Carried columns that a table reader has checked."""
+
+    __slots__ = ()
+
+
 def extra_text(extra: Any) -> Mapping[str, str]:
-    if extra is EMPTY:
+    if extra is EMPTY or type(extra) is Carried:
         return cast(Mapping[str, str], extra)
     if not isinstance(extra, Mapping):
         raise InputError(f"found {show(extra)}, expected a mapping from column name to text")
@@ -124,7 +155,7 @@ def extra_text(extra: Any) -> Mapping[str, str]:
         if not isinstance(value, str):
             raise InputError(f"found {show(value)}, expected text", text(key))
         text(text(key) + value)
-    return FrozenMap(extra)
+    return FrozenMap(extra) if extra else EMPTY
 
 
 def check_bounds(

@@ -13,7 +13,15 @@ from selmaint.system.states import Scale, check_state_count
 Matrix = tuple[tuple[float, ...], ...]
 RepairMatrix = tuple[tuple[float | None, ...], ...]
 
+
+class Untimed(tuple[tuple[float | None, ...], ...]):
+    """The times of a type that gives none: zeros, so that whatever reads them still works."""
+
+    __slots__ = ()
+
+
 ROW_TOLERANCE = 0.005
+_BY_STATE = {"capacity": True, "loss": False}  # whether it rises with the state
 ORDER_HINT = 'check `state_order`, which is "best-first" if `states` lists the best state first'
 
 
@@ -165,16 +173,18 @@ def read_type(
 ) -> dict[str, Any]:
     """The fields of a component type."""
     faults, amounts = Faults(), {}
-    fields: dict[str, Any] = {"capacity": None}
+    fields: dict[str, Any] = dict.fromkeys(_BY_STATE)
     with faults.under():
         wear = given["transition"]
         fields["transition"] = read_transition(wear, scale, best_first, f"types.{name}")
-    for place in ("cost", "time"):
+    untimed = given.get("time") is None or isinstance(given["time"], Untimed)
+    for place in ("cost",) if untimed else ("cost", "time"):
         with faults.under():
             amounts[place] = read_amounts(given[place], place, scale, best_first)
-    if given.get("capacity") is not None:
-        with faults.under("capacity"):
-            fields["capacity"] = read_by_state(given["capacity"], scale, best_first, rising=True)
+    for key, rising in _BY_STATE.items():
+        if given.get(key) is not None:
+            with faults.under(key):
+                fields[key] = read_by_state(given[key], scale, best_first, rising=rising)
     if len(amounts) == 2:
         for place, other in (("cost", "time"), ("time", "cost")):
             for a, row in enumerate(amounts[place]):
@@ -186,4 +196,7 @@ def read_type(
                             f"{show(amounts[other][a][b])}; give both, or mark both",
                         )
     faults.raise_any()
+    if untimed:
+        rows = amounts["cost"]
+        fields["time"] = Untimed(tuple(None if x is None else 0.0 for x in row) for row in rows)
     return fields | amounts

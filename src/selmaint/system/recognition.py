@@ -60,7 +60,12 @@ def recognise(graph: Any) -> tuple[Sequence[Block], dict[str, str]]:
 def _joined(blocks: Sequence[Block], labels: dict[str, str]) -> list[Block]:
     """Neighbours in series that bear the same subsystem name become one subsystem."""
     joined: list[Block] = []
-    for label, run in groupby(blocks, key=lambda block: labels.get(next(leaves([block])).id)):
+
+    def home(block: Block) -> tuple[str | None, str | None]:
+        first = next(leaves([block]))
+        return first.site, labels.get(first.id)
+
+    for (_, label), run in groupby(blocks, key=home):
         members = list(run)
         joined.extend(members if label is None or len(members) == 1 else [Series(*members)])
     return joined

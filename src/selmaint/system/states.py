@@ -89,22 +89,24 @@ class UnknownLevelError(InputError, KeyError):
 
 @attrs.frozen(repr=False, eq=False)
 class ByLevel(Mapping[State, Value], Generic[Value]):
-    """One value for each level, worst level first."""
+    """One value for each level, worst first; or for each state, if `lowest` is 0."""
 
     _scale: Scale
     _values: Sequence[Value]
+    _lowest: int = 1
 
     def __getitem__(self, level: State) -> Value:
         try:
-            return self._values[self._scale.level(level) - 1]
+            find = self._scale.level if self._lowest else self._scale.find
+            return self._values[find(level) - self._lowest]
         except InputError as error:
             raise UnknownLevelError(error.faults) from None
 
     def __iter__(self) -> Iterator[State]:
-        return map(self._scale.label, range(1, self._scale.count))
+        return map(self._scale.label, range(self._lowest, self._scale.count))
 
     def __len__(self) -> int:
-        return self._scale.count - 1
+        return self._scale.count - self._lowest
 
     def __hash__(self) -> int:
         return hash(tuple(self._values))

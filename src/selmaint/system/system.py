@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import count
-from typing import TYPE_CHECKING, Any
+from itertools import chain, count, repeat
+from typing import TYPE_CHECKING, Any, cast
 
 import attrs
 
 from selmaint.errors import Faults, InputError, StructureError, located
-from selmaint.support.values import FrozenMap, instance, settle, text
+from selmaint.support.values import FrozenMap, flag, instance, settle, text, unchecked
 from selmaint.support.wording import counted, listing, show
 from selmaint.system.blocks import (
     RULE_KEYS,
@@ -32,13 +32,15 @@ from selmaint.system.states import Scale
 if TYPE_CHECKING:
     import networkx as nx
 
+NO_SITE = "must have a site, since other components do; give every component one, or none"
+
 
 @attrs.frozen
 class Subsystem:
     """A member of a system's outermost series. Repairs form batches only within a subsystem.
 
     Attributes:
-        name: Unique within a system.
+        name: Unique within its site, or within a system that has none.
         members: Components and blocks, which work in parallel.
         need: As for `Parallel`.
         demand: As for `Parallel`.
@@ -79,25 +81,30 @@ class Subsystem:
 
 @attrs.frozen(repr=False)
 class System:
-    """A series-parallel system. Build one with `from_subsystems`, `from_block` or `from_graph`.
+    """A series-parallel system. Build one with one of its `from_` methods.
 
     Attributes:
         subsystems: The subsystems, which work in series.
+        separate: Whether they are assets that stand alone, as `from_components` makes them.
     """
 
     subsystems: Sequence[Subsystem]
+    separate: bool = attrs.field(default=False, kw_only=True, eq=False)
 
     def __attrs_post_init__(self) -> None:
-        settle(self, subsystems=_subsystems)
+        settle(self, subsystems=_subsystems, separate=flag)
         check_component_count(len(self.components))
         faults = Faults()
         for what, names in (
-            ("subsystem name", [subsystem.name for subsystem in self.subsystems]),
+            ("subsystem name", self._names(faults)),
             ("component id", [component.id for component in self.components]),
         ):
-            for name, uses in Counter(names).items():
+            for name, uses in Counter(names).items() if len(set(names)) < len(names) else ():
                 if uses > 1:
-                    faults.add("", f"{what} {show(name)} is used {uses} times; make each unique")
+                    shown = show(name if isinstance(name, str) else "/".join(name))
+                    faults.add("", f"{what} {shown} is used {uses} times; make each unique")
+        if self.separate and not self._stands_alone():
+            faults.add("separate", "needs a subsystem for each component; use from_components")
         first = self.components[0].type
         for kind in {id(c.type): c.type for c in self.components}.values():
             if kind != self.types[kind.name]:
@@ -110,6 +117,28 @@ class System:
                 )
         faults.raise_any()
 
+    def _names(self, faults: Faults) -> Sequence[Any]:
+        """What must be unique among the subsystems, once their sites are known to be in order."""
+        bare = [component.id for component in self.components if component.site is None]
+        if len(bare) == len(self.components):
+            return [subsystem.name for subsystem in self.subsystems]
+        if bare:
+            faults.add("", f"{listing(bare, 5)} {NO_SITE}")
+            return ()
+        for subsystem in self.subsystems if len(self.subsystems) < len(self.components) else ():
+            if len(sites := list(dict.fromkeys(c.site for c in subsystem.components))) > 1:
+                message = f"has components at the sites {listing(sites)}; keep it within one"
+                faults.add(f"subsystem {show(subsystem.name)}", message)
+        return [(site_of(subsystem), subsystem.name) for subsystem in self.subsystems]
+
+    def _stands_alone(self) -> bool:
+        return len(self.subsystems) == len(self.components) and all(
+            subsystem.name == component.id
+            and subsystem.members[0] is component
+            and subsystem.need is subsystem.demand is None
+            for subsystem, component in zip(self.subsystems, self.components, strict=True)
+        )
+
     @classmethod
     def from_subsystems(cls, subsystems: Mapping[str, Iterable[Block] | Block]) -> System:
         """Put subsystems in series, each a name with the members that work in parallel.
@@ -118,6 +147,12 @@ class System:
         """
         instance(Mapping, "a mapping from subsystem name to members")(subsystems)
         return cls([Subsystem(name, members) for name, members in subsystems.items()])  # type: ignore[arg-type]
+
+    @classmethod
+    def from_components(cls, components: Iterable[Component]) -> System:
+        """Take assets that stand alone. Each is a subsystem of its own, named by its id."""
+        own = list(map(instance(Component, "a Component"), components))
+        return cls(plain_subsystems([c.id for c in own], zip(own)), separate=True)
 
     @classmethod
     def from_block(cls, block: Block) -> System:
@@ -143,7 +178,9 @@ class System:
     @cached_property
     def components(self) -> tuple[Component, ...]:
         """Every component, subsystem by subsystem. Arrays of targets follow this order."""
-        return tuple(leaves(m for subsystem in self.subsystems for m in subsystem.members))
+        members = tuple(chain.from_iterable(subsystem.members for subsystem in self.subsystems))
+        flat = set(map(type, members)) == {Component}
+        return cast(tuple[Component, ...], members) if flat else tuple(leaves(members))
 
     @cached_property
     def types(self) -> Mapping[str, ComponentType]:
@@ -166,6 +203,26 @@ def _subsystems(found: Any) -> tuple[Subsystem, ...]:
     if not subsystems:
         raise InputError("there are none; a system needs at least one component")
     return subsystems
+
+
+def plain_subsystems(
+    names: Sequence[str], members: Iterable[tuple[Component, ...]]
+) -> list[Subsystem]:
+    """Subsystems with no rule, from names and components that have been checked."""
+    rule = dict.fromkeys(RULE_KEYS, repeat(None))
+    return unchecked(Subsystem, len(names), name=names, members=members, **rule)
+
+
+def site_of(block: Block | Subsystem) -> str | None:
+    while not isinstance(block, Component):
+        block = block.members[0]
+    return block.site
+
+
+def title(subsystem: Subsystem) -> str:
+    """What to call a subsystem where its site is not shown."""
+    site = site_of(subsystem)
+    return subsystem.name if site is None else f"{site}/{subsystem.name}"
 
 
 def as_block(subsystem: Subsystem) -> Parallel:
@@ -200,7 +257,7 @@ def with_levels_found(system: System, scale: Scale) -> System:
 def assemble(blocks: Sequence[Block], labels: Mapping[str, str]) -> System:
     """Make a subsystem of each block, named as `labels` (by component id) has it, if it does."""
     taken, subsystems = set(labels.values()), []
-    owner: dict[str, str] = {}
+    owner: dict[tuple[str | None, str], str] = {}
     for position, block in enumerate(blocks, start=1):
         ids = [c.id for c in leaves([block]) if c.id in labels] if labels else []
         names = list(dict.fromkeys(labels[i] for i in ids))
@@ -210,8 +267,8 @@ def assemble(blocks: Sequence[Block], labels: Mapping[str, str]) -> System:
                 f"in {listing(names)}; give them one subsystem name, or none",
                 ids,
             )
-        if names and owner.setdefault(names[0], ids[0]) != ids[0]:
-            pair = [owner[names[0]], ids[0]]
+        if names and (first := owner.setdefault((site_of(block), names[0]), ids[0])) != ids[0]:
+            pair = [first, ids[0]]
             raise StructureError(
                 f"{listing(pair)} are both said to be in {show(names[0])}, but the structure "
                 "puts them in different subsystems; give each subsystem its own name, or none",

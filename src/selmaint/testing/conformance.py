@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from selmaint.errors import InputError
-from selmaint.objectives.base import Objective
+from selmaint.objectives.base import Objective, PricedObjective
 from selmaint.optimizers.base import Optimizer
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.savings.base import SavingModel
@@ -17,6 +17,7 @@ Check = Callable[[Any, Sequence[Problem]], None]
 
 _OWN_CHECKS: dict[type, Sequence[Check]] = {
     SavingModel: saving_checks.CHECKS,
+    PricedObjective: (*objective_checks.CHECKS, *objective_checks.PRICED_CHECKS),
     Objective: objective_checks.CHECKS,
     Optimizer: optimizer_checks.CHECKS,
 }
@@ -35,8 +36,10 @@ def run_check(check: Check, problems: Sequence[Problem], plugin: Plugin) -> None
         check(plugin, [*map(checked_problem, problems)] or sample_problems())
     except Exception as error:
         reason = error if isinstance(error, AssertionError) else f"{type(error).__name__}: {error}"
-        if isinstance(error, InputError) and not problems:
-            reason = f"{reason} (if it needs other types or states, pass `problems=[...]`)"
+        if (
+            isinstance(error, InputError) or isinstance(error.__cause__, KeyError)
+        ) and not problems:
+            reason = f"{reason} (if it needs other types, states or columns, pass `problems=[...]`)"
         raise AssertionError(f"{type(plugin).__name__} fails {check.__name__}: {reason}") from error
 
 

@@ -9,13 +9,13 @@ import attrs
 from selmaint.errors import DeclinedError
 from selmaint.io.load import load_example
 from selmaint.objectives.base import Objective
-from selmaint.objectives.builtin import MaxReliability, MinCost
+from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinCost, MinTotalCost
 from selmaint.optimizers.base import Optimizer
 from selmaint.planning.solve import solve
 from selmaint.problem.limits import Limits
-from selmaint.problem.problem import Problem
+from selmaint.problem.problem import Problem, has_loss
 from selmaint.savings.base import SavingModel
-from selmaint.savings.models import Exponential
+from selmaint.savings.models import Exponential, Independent
 from selmaint.system.blocks import Parallel, Series
 from selmaint.system.component import Component
 from selmaint.system.system import System
@@ -54,15 +54,37 @@ def sample_problems() -> tuple[Problem, ...]:
 
 @cache
 def featured_problems() -> tuple[Problem, ...]:
-    """One for each feature, in which to overlook it is to prove something false."""
+    """Problems in which to overlook a feature is to prove something false."""
     paper = load_example("paper-3a")
     kind = attrs.evolve(paper.system.types["A"], capacity=(0, 40, 50, 60))
     units = [Component(f"A{n}", kind, state) for n, state in enumerate((0, 1, 1, 2), start=1)]
     blocks = Parallel(*units, need=3), Parallel(*units, demand={1: 40, 2: 45, 3: 170})
-    return tuple(
+    ruled = [
         Problem(System.from_block(block), objective, Limits(cost=12))
         for block in blocks
         for objective in (MaxReliability(2), MaxReliability(3))
+    ]
+    lossy = attrs.evolve(kind, loss=(90, 30, 5, 0))
+    small = System.from_components(attrs.evolve(unit, size=0.25) for unit in units)
+    fleet = System.from_components(
+        attrs.evolve(unit, type=lossy, site=site) for unit, site in zip(units, "NNSS", strict=True)
+    )
+    visits = Independent(setup=1.5, setup_scope="site")
+    return (
+        *ruled,
+        Problem(small, MinCost(), Limits(reliability={2: 0.1})),
+        Problem(small, MaxCondition(2), Limits(cost=3)),
+        Problem(fleet, MinTotalCost(), cost_saving=visits, loss=(50, 20, 0, 0)),
+    )
+
+
+def with_loss(problem: Problem) -> Problem:
+    """For an objective, which may need some money to be at risk."""
+    states = len(problem.system.components[0].type.cost)
+    return (
+        problem
+        if has_loss(problem)
+        else attrs.evolve(problem, loss=tuple(10.0 * k for k in range(states))[::-1])
     )
 
 
@@ -73,6 +95,6 @@ def exercise(plugin: Plugin, problems: Sequence[Problem]) -> None:
             with suppress(DeclinedError):
                 solve(problem, plugin)
         elif isinstance(plugin, Objective):
-            solve(attrs.evolve(problem, objective=plugin))
+            solve(attrs.evolve(with_loss(problem), objective=plugin))
         else:
             solve(attrs.evolve(problem, cost_saving=plugin))

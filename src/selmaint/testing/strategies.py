@@ -8,23 +8,29 @@ from hypothesis import strategies as st
 
 from selmaint.errors import InputError
 from selmaint.objectives.base import Objective
-from selmaint.objectives.builtin import MaxReliability, MinCost, MinTime
+from selmaint.objectives.builtin import (
+    MaxCondition,
+    MaxReliability,
+    MinCost,
+    MinExpectedLoss,
+    MinTime,
+    MinTotalCost,
+)
 from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.features import FEATURES
 from selmaint.problem.limits import Limits
-from selmaint.problem.problem import Problem
+from selmaint.problem.problem import Problem, has_loss
 from selmaint.problem.what_if import plan_of
 from selmaint.savings.base import SavingModel
 from selmaint.savings.models import Exponential, Independent, LogLinear, Plateau, Proposed
 from selmaint.support.wording import Known
-from selmaint.system.blocks import RULE_KEYS, Block, Parallel, Series
+from selmaint.system.blocks import RULE_KEYS, Block, Parallel, Series, leaves, stages
 from selmaint.system.component import Component, ComponentType
 from selmaint.system.system import System
 
 # Mostly round numbers, which make ties and limits that are met exactly.
 _AMOUNTS = st.integers(1, 9).map(float) | st.integers(0, 900).map(lambda cents: cents / 100)
 _FRACTIONS = st.integers(0, 20).map(lambda twentieths: twentieths / 20)
-
-FEATURES = ("need", "demand")
 
 
 def _rarely(draw: st.DrawFn) -> bool:
@@ -45,16 +51,33 @@ def _component_type(
             offer = (None, None) if _rarely(draw) else (draw(_AMOUNTS), draw(_AMOUNTS))
             cost[start][end], time[start][end] = offer
     capacity = sorted(draw(_AMOUNTS) for _ in range(states)) if "demand" in features else None
-    return ComponentType(name, transition, cost, time, capacity=capacity)
+    loss = _loss(draw, states) if "loss" in features else None
+    return ComponentType(name, transition, cost, time, capacity=capacity, loss=loss)
 
 
-def _component(draw: st.DrawFn, name: str, kind: ComponentType) -> Component:
+def _loss(draw: st.DrawFn, states: int) -> list[float] | None:
+    if draw(st.integers(0, 2)) == 2:
+        return None
+    return sorted((10 * draw(_AMOUNTS | st.just(0.0)) for _ in range(states)), reverse=True)
+
+
+def _component(
+    draw: st.DrawFn, name: str, kind: ComponentType, features: Sequence[str]
+) -> Component:
     top = len(kind.cost) - 1
     state = draw(st.integers(0, top - 1) | st.integers(0, top))
     offered = [end for end in range(state, top + 1) if kind.cost[state][end] is not None]
     low = draw(st.sampled_from(offered)) if _rarely(draw) else None
     high = draw(st.integers(low or 0, top)) if _rarely(draw) else None
-    return Component(name, kind, state, at_least=low, at_most=high)
+    size = draw(st.sampled_from((1, 1, 2, 0.5))) if "size" in features else 1
+    weight = draw(st.sampled_from((1, 1, 3, 0))) if "loss" in features else 1
+    return Component(name, kind, state, at_least=low, at_most=high, size=size, criticality=weight)
+
+
+def _at_site(block: Block, site: str) -> Block:
+    if isinstance(block, Component):
+        return attrs.evolve(block, site=site)
+    return attrs.evolve(block, members=tuple(_at_site(member, site) for member in block.members))
 
 
 def _block(
@@ -82,7 +105,7 @@ def _block(
 
 def _demand(draw: st.DrawFn, members: Sequence[Component]) -> float | dict[int, float]:
     """Mostly sums that some outcome meets exactly."""
-    capacities = [member.type.capacity or () for member in members]
+    capacities = [[x * m.size for x in m.type.capacity or ()] for m in members]
     amounts = st.tuples(*(st.sampled_from((0.0, *each)) for each in capacities)).map(sum) | _AMOUNTS
     if draw(st.booleans()):
         return draw(amounts)
@@ -125,25 +148,34 @@ def systems(
             for name in "ABC"[: draw(st.integers(1, 3))]
         ]
         members = [
-            _component(draw, f"c{at}", draw(st.sampled_from(types)))
+            _component(draw, f"c{at}", draw(st.sampled_from(types)), features)
             for at in range(draw(st.sampled_from(range(1, max_components + 1))))
         ]
-        return System.from_block(
-            _block(draw, members, 0, draw(st.sampled_from((1, 2, 4))) if nested else 1, rules)
-        )
+        deepest = draw(st.sampled_from((1, 2, 4))) if nested else 1
+        whole = _block(draw, members, 0, deepest, rules)
+        if "site" in features and draw(st.integers(0, 3)) < 3:
+            sites = st.sampled_from(("north", "south", "east"))
+            whole = Series(*(_at_site(block, draw(sites)) for block in stages(whole)))
+        if "size" in features and _rarely(draw):
+            return System.from_components(leaves([whole]))
+        return System.from_block(whole)
 
     return build()
 
 
-def saving_models() -> st.SearchStrategy[SavingModel]:
+def saving_models(*, features: Collection[str] = ()) -> st.SearchStrategy[SavingModel]:
     """Every built-in saving model, with and without set-up.
 
     A set-up may be more than a batch takes, and a problem then gives a `SelmaintWarning`.
+
+    Args:
+        features: As for `systems`.
     """
+    scopes = ("system", "subsystem") + ("site",) * ("site" in _features(features))
     by_type = _FRACTIONS | st.fixed_dictionaries(dict.fromkeys("ABC", _FRACTIONS))
     shared: dict[str, Any] = {
         "setup": st.sampled_from((0.0, 0.25, 1.0)),
-        "setup_scope": st.sampled_from(("system", "subsystem")),
+        "setup_scope": st.sampled_from(scopes),
     }
     return st.one_of(
         st.builds(Independent, **shared),
@@ -169,16 +201,22 @@ def problems(
         objective: By default, the built-in objectives.
         features: As for `systems`.
     """
+    features = _features(features)
     plants = systems(states=None if objective is None else 4, features=features)
-    models = saving_models() if saving_model is None else saving_model
+    models = saving_models(features=features) if saving_model is None else saving_model
 
     @st.composite
     def build(draw: st.DrawFn) -> Problem:
         plant = draw(plants if system is None else system)
         levels = range(1, len(plant.components[0].type.cost))
-        aims = st.sampled_from([*map(MaxReliability, levels), MinCost(), MinTime()])
-        aim = draw(aims if objective is None else objective)
-        problem = Problem(plant, aim, cost_saving=draw(models), time_saving=draw(models))
+        problem = Problem(plant, MinCost(), **_site_losses(draw, plant, features))
+        aims: list[Objective] = [*map(MaxReliability, levels), MinCost(), MinTime()]
+        aims += map(MaxCondition, levels if "condition" in features else ())
+        aims += [MinExpectedLoss(), MinTotalCost()] * 3 * has_loss(problem)
+        aim = draw(st.sampled_from(aims) if objective is None else objective)
+        problem = attrs.evolve(
+            problem, objective=aim, cost_saving=draw(models), time_saving=draw(models)
+        )
         layout = Evaluator.of(problem).layout
         picks = [draw(st.integers(0, choices - 1)) for choices in layout.choices.tolist()]
         plan = plan_of(problem, layout.menu[range(layout.size), picks].astype(int))
@@ -190,6 +228,21 @@ def problems(
                 k: plan.reliability[k] ** draw(near) for k in levels if draw(st.booleans())
             },
         )
+        if has_loss(problem) and "loss" in features and draw(st.booleans()):
+            limits = attrs.evolve(limits, expected_loss=plan.expected_loss * draw(near))
+        if "condition" in features and _rarely(draw):
+            level = draw(st.sampled_from(levels))
+            share = min(sum(plan.condition[k] for k in levels[level - 1 :]), 1)
+            limits = attrs.evolve(limits, condition={level: share ** draw(near)})
         return attrs.evolve(problem, limits=limits)
 
     return build()
+
+
+def _site_losses(draw: st.DrawFn, system: System, features: Collection[str]) -> dict[str, Any]:
+    if "loss" not in features:
+        return {}
+    states = len(system.components[0].type.cost)
+    sites = dict.fromkeys(c.site for c in system.components if c.site)
+    own = {site: loss for site in sites if draw(st.booleans()) and (loss := _loss(draw, states))}
+    return {"loss": _loss(draw, states), "site_losses": own}

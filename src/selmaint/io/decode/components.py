@@ -1,45 +1,77 @@
-"""The `components` of a problem, from a file or from a table."""
+"""The `components` of a problem, from a file or from a table. They are checked column by column."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 import attrs
 
 from selmaint.errors import Faults, InputError
 from selmaint.io.decode.keys import check_keys, label, mapping
-from selmaint.support.values import EMPTY, optional
+from selmaint.support.values import EMPTY, number, positive, unchecked
 from selmaint.support.wording import Known, show
 from selmaint.system.component import Component, ComponentType, check_bounds, extra_text
 from selmaint.system.states import Scale
+from selmaint.system.system import NO_SITE
 
-_KEYS = ("id", "type", "state", "subsystem", "at_least", "at_most", "extra")
+KEYS = (
+    "id",
+    "type",
+    "state",
+    "subsystem",
+    "at_least",
+    "at_most",
+    "extra",
+    "size",
+    "criticality",
+    "site",
+)
+_DEFAULTS = {"extra": EMPTY, "size": 1.0, "criticality": 1.0}
+_MAY_BE_NULL = {"at_least", "at_most", "size", "criticality", "site"}
+
+REPORTED: Any = object()  # a value whose fault is known already
+ABSENT: Any = object()
 
 
 @attrs.frozen
 class Entries:
-    """Components as plain data. `place(index, key)` names a field for `faults`.
+    """Components as a column of plain data for each key. `place(index, key)` names a value."""
 
-    A value of `REPORTED` is one whose fault is known already.
-    """
-
-    items: Sequence[Any]
+    columns: Mapping[str, Sequence[Any]]
     place: Callable[[int, str], str]
     faults: Faults
 
 
-REPORTED: Any = object()
-
-
 @attrs.frozen
 class Register:
-    """By id: each component, or `None` if it is at fault, and its subsystem, if it names one."""
+    """Each component's id and the subsystem that it names. If any is at fault, none is made."""
 
-    components: dict[str, Component | None]
-    subsystems: dict[str, str]
+    ids: list[str]
+    subsystems: list[str | None]
+    components: list[Component] | None
 
 
-def file_entries(items: Sequence[Any], faults: Faults) -> Entries:
-    return Entries(items, lambda at, key: f"components[{at}].{key}".rstrip("."), faults)
+def file_entries(items: Sequence[Any], faults: Faults, needs_subsystem: bool) -> Entries:
+    def place(at: int, key: str) -> str:
+        return f"components[{at}].{key}".rstrip(".")
+
+    required, known = KEYS[: 3 + needs_subsystem], Known("key", KEYS)
+    shapes = set(map(tuple, items)) if set(map(type, items)) == {dict} else {()}
+    if not all(set(required) <= set(shape) <= set(KEYS) for shape in shapes):
+        for at, item in enumerate(items):
+            with faults.under(place(at, "")):
+                check_keys(mapping(item), required, known, faults, place(at, ""))
+        items = [dict(item) if isinstance(item, Mapping) else {} for item in items]
+        shapes = set(map(tuple, items))
+    columns = {}
+    for key in KEYS:
+        if all(key in shape for shape in shapes):
+            columns[key] = list(map(itemgetter(key), items))
+        elif key in required or any(key in shape for shape in shapes):
+            missing = REPORTED if key in required else ABSENT
+            columns[key] = [item.get(key, missing) for item in items]
+    return Entries(columns, place, faults)
 
 
 def decode_components(
@@ -49,10 +81,7 @@ def decode_components(
     needs_subsystem: bool,
 ) -> Register:
     """`types` or `scale` is `None` where it is at fault, and nothing is checked against it."""
-    faults, register = entries.faults, Register({}, {})
-    required = _KEYS[: 3 + needs_subsystem]
-    needed, allowed = set(required), set(_KEYS)
-    keys, known_types = Known("key", _KEYS), Known("type", types or ())
+    known_types, count = Known("type", types or ()), len(entries.columns["id"])
     state: Callable[[Any], Any] = scale.find if scale else lambda _: REPORTED
 
     def kind(value: Any) -> Any:
@@ -64,47 +93,92 @@ def decode_components(
         return types[name] or REPORTED
 
     converters: dict[str, Callable[[Any], Any]] = {
-        "id": label,
-        "type": kind,
-        "state": state,
-        "subsystem": label if needs_subsystem else optional(label),
-        "at_least": optional(state),
-        "at_most": optional(state),
-        "extra": extra_text,
+        **dict.fromkeys(("id", "subsystem", "site"), label),
+        **dict.fromkeys(("state", "at_least", "at_most"), state),
+        **{"type": kind, "extra": extra_text, "size": positive, "criticality": number},
     }
-    first_seen: dict[str, int] = {}
-    for at, item in enumerate(entries.items):
-        if type(item) is not dict or not needed <= item.keys() <= allowed:
-            with faults.under(entries.place(at, "")):
-                check_keys(mapping(item), required, keys, faults, entries.place(at, ""))
-            item = {k: item[k] for k in _KEYS if k in item} if isinstance(item, Mapping) else {}
-        found = {}
-        for key, value in item.items():
-            try:
-                found[key] = value if value is REPORTED else converters[key](value)
-            except InputError as error:
-                faults.absorb(error, entries.place(at, key))
-                found[key] = REPORTED
-        component = None
-        if scale and needed <= found.keys() and REPORTED not in found.values():
-            try:
-                component = _component(found, scale)
-            except InputError as error:
-                faults.add(entries.place(at, "at_least"), error.faults[0].message)
-        if (name := found.get("id", REPORTED)) is REPORTED:
-            continue
-        if first_seen.setdefault(name, at) != at:
-            other = entries.place(first_seen[name], "")
-            faults.add(entries.place(at, "id"), f"{show(name)} is also at {other}; make ids unique")
-        register.components[name] = component
-        if isinstance(found.get("subsystem"), str):
-            register.subsystems[name] = found["subsystem"]
-    return register
+    wrong: list[tuple[int, str, InputError]] = []
+    found: dict[str, list[Any]] = {}
+    sound = True
+    for key, column in entries.columns.items():
+        nullable = key in _MAY_BE_NULL or (key == "subsystem" and not needs_subsystem)
+        found[key], clean = _converted(key, column, converters[key], nullable, wrong)
+        sound &= clean
+    _check_rows(found, scale, entries, wrong)
+    for at, key, error in sorted(wrong, key=itemgetter(0)):
+        entries.faults.absorb(error, entries.place(at, key))
+
+    ids, homes = found["id"], found.pop("subsystem", [None] * count)
+    if wrong or not sound:
+        rows = [(i, h) for i, h in zip(ids, homes, strict=True) if i is not REPORTED]
+        return Register([i for i, _ in rows], [None if h is REPORTED else h for _, h in rows], None)
+    columns = {
+        key: found.get(key, repeat(_DEFAULTS.get(key))) for key in KEYS if key != "subsystem"
+    }
+    return Register(ids, homes, unchecked(Component, count, **columns))
 
 
-def _component(found: Mapping[str, Any], scale: Scale) -> Component:
-    kind, state = found["type"], found["state"]
-    low, high = found.get("at_least"), found.get("at_most")
-    check_bounds(kind, state, low, high, scale)
-    extra = found.get("extra") or EMPTY
-    return Component(found["id"], kind, state, at_least=low, at_most=high, extra=extra)
+def _converted(
+    key: str,
+    column: Sequence[Any],
+    convert: Callable[[Any], Any],
+    nullable: bool,
+    wrong: list[tuple[int, str, InputError]],
+) -> tuple[list[Any], bool]:
+    """A column's values, and whether all are sound. Each different value is looked at once."""
+    kinds, default = set(map(type, column)), _DEFAULTS.get(key)
+    if key == "id" and kinds == {str} and all(map(str.strip, column)) and "".join(column).isascii():
+        return list(column), True
+
+    def value_of(given: Any) -> Any:
+        if given is ABSENT or (given is None and nullable):
+            return default
+        try:
+            return given if given is REPORTED else convert(given)
+        except InputError as error:
+            return error
+
+    # Values that are equal but not alike, such as 1 and true, must not stand in for each other.
+    plain = kinds - {object, type(None)}
+    if plain <= {str, int} or (plain <= {float, int} and key in _DEFAULTS):
+        results = {given: value_of(given) for given in set(column)}
+        values, distinct = list(map(results.__getitem__, column)), list(results.values())
+    else:
+        values = distinct = list(map(value_of, column))
+    if not any(value is REPORTED or isinstance(value, InputError) for value in distinct):
+        return values, True
+    for at, value in enumerate(values):
+        if isinstance(value, InputError):
+            wrong.append((at, key, value))
+            values[at] = REPORTED
+    return values, False
+
+
+def _check_rows(
+    found: Mapping[str, list[Any]],
+    scale: Scale | None,
+    entries: Entries,
+    wrong: list[tuple[int, str, InputError]],
+) -> None:
+    """What no single value shows."""
+    for at, low in enumerate(found.get("at_least", ())):
+        if low is not None and scale:
+            high = found["at_most"][at] if "at_most" in found else None
+            row = found["type"][at], found["state"][at], low, high
+            try:
+                if all(value is not REPORTED for value in row):
+                    check_bounds(*row, scale)
+            except InputError as error:
+                wrong.append((at, "at_least", InputError(error.faults[0].message)))
+    if len(set(ids := found["id"])) < len(ids):
+        first: dict[str, int] = {}
+        for at, name in enumerate(ids):
+            if name is not REPORTED and first.setdefault(name, at) != at:
+                other = entries.place(first[name], "")
+                wrong.append(
+                    (at, "id", InputError(f"{show(name)} is also at {other}; make ids unique"))
+                )
+    if any(sites := found.get("site", [])) and None in sites:
+        wrong += [
+            (at, "site", InputError(f"it {NO_SITE}")) for at, s in enumerate(sites) if s is None
+        ]

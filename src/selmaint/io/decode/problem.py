@@ -7,12 +7,17 @@ from typing import Any
 from selmaint.errors import Faults, InputError, located
 from selmaint.io.decode.components import Entries, decode_components, file_entries
 from selmaint.io.decode.keys import FORMAT, check_keys, mapping
-from selmaint.io.decode.question import decode_limits, decode_objective, decode_saving
-from selmaint.io.decode.structure import by_structure, by_subsystem
+from selmaint.io.decode.question import (
+    decode_limits,
+    decode_losses,
+    decode_objective,
+    decode_saving,
+)
+from selmaint.io.decode.structure import SEPARATE, by_structure, by_subsystem, by_themselves
 from selmaint.io.decode.types import MATRICES, decode_types
 from selmaint.io.tables.parts import TableParts
-from selmaint.problem.ledger import RESOURCES
 from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem
+from selmaint.problem.rows import RESOURCES
 from selmaint.support.values import is_list, is_whole, optional, text
 from selmaint.support.wording import Known, show
 from selmaint.system.blocks import TOO_DEEP
@@ -21,7 +26,7 @@ from selmaint.system.states import Scale, check_state_count, state_names
 
 _KEYS = (
     *("format", "name", "states", "state_order", "types", "components", "structure"),
-    *("subsystems", "savings", "objective", "limits", "$schema"),
+    *("subsystems", "savings", "objective", "limits", "loss", "sites", "$schema"),
 )
 _TABLES = {"types": "the repairs and transitions tables", "components": "the components table"}
 
@@ -70,6 +75,8 @@ class _Decoder:
                 with faults.under(f"savings.{resource}"):
                     if (given := savings.get(resource)) is not None:
                         fields[f"{resource}_saving"] = decode_saving(given, scale, best_first, used)
+        if scale:
+            fields |= decode_losses(data, scale, best_first, fields.get("system"), faults)
         if "objective" in data:
             with faults.under("objective"):
                 fields["objective"] = decode_objective(data["objective"], scale)
@@ -144,28 +151,32 @@ class _Decoder:
         self, types: Mapping[str, ComponentType | None] | None, scale: Scale | None
     ) -> dict[str, ComponentType]:
         """Decode the system, and return the types that it uses."""
-        flat = "structure" not in self.data
-        if (entries := self._entries(types, scale, flat)) is None:
+        structure, faults = self.data.get("structure"), self.faults
+        if (entries := self._entries(types, scale, structure)) is None:
             return {}
-        register = decode_components(entries, types, scale, flat)
-        if flat:
-            system = by_subsystem(register, self.data.get("subsystems", {}), scale, self.faults)
+        register = decode_components(entries, types, scale, structure is None)
+        if structure is None:
+            system = by_subsystem(register, self.data.get("subsystems", {}), scale, faults)
+        elif isinstance(structure, str) and structure == SEPARATE and register.ids != [SEPARATE]:
+            system = by_themselves(register)
         else:
-            system = by_structure(self.data["structure"], register, scale, self.faults)
-            if "subsystems" in self.data:
-                advice = "put each rule in its block: { parallel = [...], need = 2 }"
-                self.faults.add("subsystems", f"cannot be used with `structure`; {advice}")
+            system = by_structure(structure, register, scale, faults)
+        if structure is not None and "subsystems" in self.data:
+            advice = "put each rule in its block: { parallel = [...], need = 2 }"
+            faults.add("subsystems", f"cannot be used with `structure`; {advice}")
         self.fields["system"] = system
-        return {c.type.name: c.type for c in register.components.values() if c is not None}
+        names = dict.fromkeys(filter(lambda name: isinstance(name, str), entries.columns["type"]))
+        named = {name: kind for name in names if (kind := (types or {}).get(name))}
+        return dict(system.types) if system else named
 
     def _entries(
-        self, types: Mapping[str, Any] | None, scale: Scale | None, flat: bool
+        self, types: Mapping[str, Any] | None, scale: Scale | None, structure: Any
     ) -> Entries | None:
         if self.tables and self.tables.replaces("components"):
-            return self.tables.components(types or {}, scale, flat)
+            return self.tables.components(types or {}, scale, structure)
         items = self.data.get("components")
         if items is not None and is_list(items) and len(items):
-            return file_entries(items, self.faults)
+            return file_entries(items, self.faults, structure is None)
         if items is not None:
             self.faults.add("components", f"found {show(items)}, expected a list of components")
         return None

@@ -1,16 +1,18 @@
-"""The `savings`, `objective` and `limits` of a problem."""
+"""The `savings`, `objective`, `limits` and site losses of a problem."""
 
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, TypeVar
 
+import attrs
+
 from selmaint.errors import Faults, InputError, located
-from selmaint.io.decode.keys import check_keys, mapping
+from selmaint.io.decode.keys import check_keys, label, mapping
 from selmaint.objectives.base import OBJECTIVES, Objective
 from selmaint.plugins.fields import build, parameters
 from selmaint.plugins.registry import Registry
-from selmaint.problem.limits import Limits, labelled_floors
-from selmaint.problem.problem import fitted
+from selmaint.problem.limits import FLOORS, Limits, labelled_floors
+from selmaint.problem.problem import fitted, read_loss
 from selmaint.savings.base import SAVING_MODELS, SavingModel
 from selmaint.savings.coverage import check_coverage
 from selmaint.savings.parameters import Unturned, by_type, highest, matrices_changed
@@ -19,6 +21,7 @@ from selmaint.support.wording import Known, listing, show
 from selmaint.system.component import ComponentType
 from selmaint.system.matrices import entry, mirrored, read_square
 from selmaint.system.states import Scale
+from selmaint.system.system import System
 
 Base = TypeVar("Base")
 
@@ -79,13 +82,38 @@ def _named(given: dict[str, Any], key: str, registry: Registry[Base]) -> type[Ba
 
 
 def decode_limits(data: Any, scale: Scale | None) -> Limits:
-    faults, keys = Faults(), Known("key", ("cost", "time", "reliability"))
+    faults, keys = Faults(), Known("key", attrs.fields_dict(Limits))
     check_keys(mapping(data), (), keys, faults, "")
     given = {key: value for key, value in data.items() if key in keys.names}
     with faults.under():
         limits = Limits(**given)
-    if scale and isinstance(given.get("reliability"), Mapping):
-        with faults.under():
-            labelled_floors(given["reliability"], scale)
+    for key in FLOORS:
+        if scale and isinstance(given.get(key), Mapping):
+            with faults.under(key):
+                labelled_floors(given[key], scale)
     faults.raise_any()
     return limits
+
+
+def decode_losses(
+    data: Mapping[str, Any], scale: Scale, best_first: bool, system: System | None, faults: Faults
+) -> dict[str, Any]:
+    """The fields `loss` and `site_losses` of a problem."""
+    fields: dict[str, Any] = {"site_losses": {}}
+    with faults.under("loss"):
+        fields["loss"] = read_loss(data["loss"], scale, best_first) if "loss" in data else None
+    with faults.under("sites"):
+        given = mapping(data.get("sites", {}))
+        sites = (
+            dict.fromkeys(c.site for c in system.components if c.site) if system and given else {}
+        )
+        known = Known("site", sites)
+        for key, site in given.items():
+            if (name := label(key)) not in sites and system:
+                faults.add("sites", known.unknown(name))
+            with faults.under(f"sites.{name}"):
+                check_keys(mapping(site), ["loss"], Known("key", ["loss"]), faults, f"sites.{name}")
+                with located("loss"):
+                    if "loss" in site:
+                        fields["site_losses"][name] = read_loss(site["loss"], scale, best_first)
+    return fields

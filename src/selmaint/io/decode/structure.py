@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import repeat
 from typing import Any
 
-from selmaint.errors import Faults, InputError, located, warn
+import attrs
+
+from selmaint.errors import Fault, Faults, InputError, located, warn
 from selmaint.io.decode.components import Register
 from selmaint.io.decode.keys import check_keys, label, mapping
 from selmaint.support.values import is_list
@@ -22,8 +25,9 @@ from selmaint.system.blocks import (
 from selmaint.system.component import Component
 from selmaint.system.redundancy import read_demand
 from selmaint.system.states import Scale
-from selmaint.system.system import Subsystem, System, assemble
+from selmaint.system.system import Subsystem, System, assemble, plain_subsystems
 
+SEPARATE = "separate"
 _BLOCKS: dict[str, type[Series] | type[Parallel]] = {"series": Series, "parallel": Parallel}
 
 
@@ -32,33 +36,50 @@ def by_subsystem(
 ) -> System | None:
     """The system in which the members of each named subsystem work in parallel."""
     before = len(faults)
-    rules = _rules_by_name(given, set(register.subsystems.values()), scale, faults)
-    members: dict[str, list[Component]] = defaultdict(list)
-    for name, component in register.components.items():
-        if component is None:
-            return None
-        members[register.subsystems[name]].append(component)
-    seen: dict[str, str] = {}
-    for name in members:
-        if (other := seen.setdefault(fold(name), name)) != name:
+    rules = _rules_by_name(given, register, scale, faults)
+    if register.components is None:
+        return None
+    members: dict[tuple[str | None, Any], list[Component]] = defaultdict(list)
+    for component, home in zip(register.components, register.subsystems, strict=True):
+        members[component.site, home].append(component)
+    seen: dict[tuple[str | None, str], str] = {}
+    for site, name in members:
+        if (other := seen.setdefault((site, fold(name)), name)) != name:
             warn(
                 f"subsystems {show(other)} and {show(name)} differ only in case or spacing, and "
                 "are taken as two in series; if they are one, spell them alike"
             )
-    subsystems = []
-    for name, own in members.items():
-        if name not in rules:
-            subsystems.append(Subsystem(name, own))
-            continue
-        with faults.under(f"subsystems.{name}"):
-            subsystems.append(Subsystem(name, [Parallel(*own, **rules[name])]))
-    return System(subsystems) if subsystems and len(faults) == before else None
+    subsystems = plain_subsystems([name for _, name in members], map(tuple, members.values()))
+    for at, (site, name) in enumerate(members if rules else ()):
+        if name in rules:
+            with faults.under(f"subsystems.{name}"):
+                try:
+                    subsystems[at] = Subsystem(
+                        name, [Parallel(*members[site, name], **rules[name])]
+                    )
+                except InputError as error:
+                    where = "" if site is None else f" (at site {show(site)})"
+                    raise InputError(
+                        Fault(f.place, f.message + where) for f in error.faults
+                    ) from None
+    return System(subsystems) if len(faults) == before else None
+
+
+def by_themselves(register: Register) -> System | None:
+    """The system of assets that stand alone. A subsystem that one names is only carried."""
+    if register.components is None:
+        return None
+    return System.from_components(
+        c if home is None else attrs.evolve(c, extra={"subsystem": home, **c.extra})
+        for c, home in zip(register.components, register.subsystems, strict=True)
+    )
 
 
 def _rules_by_name(
-    given: Any, names: set[str], scale: Scale | None, faults: Faults
+    given: Any, register: Register, scale: Scale | None, faults: Faults
 ) -> dict[str, dict[str, Any]]:
-    rules, known = {}, Known("subsystem", sorted(names) if given else ())
+    names = dict.fromkeys(filter(None, register.subsystems) if given else ())
+    rules, known = {}, Known("subsystem", names)
     with faults.under("subsystems"):
         for key, rule in mapping(given).items():
             if (name := label(key)) not in names:
@@ -86,7 +107,8 @@ def by_structure(
     structure: Any, register: Register, scale: Scale | None, faults: Faults
 ) -> System | None:
     """The system that nested blocks describe."""
-    known, kinds = Known("component", register.components), Known("key", [*_BLOCKS, *RULE_KEYS])
+    components = dict(zip(register.ids, register.components or repeat(None), strict=False))
+    known, kinds = Known("component", components), Known("key", [*_BLOCKS, *RULE_KEYS])
     placed: dict[str, str] = {}
 
     def read(value: Any, place: str, depth: int) -> Block | None:
@@ -94,11 +116,14 @@ def by_structure(
             return block(value, place, depth + 1)
         if isinstance(value, str) or type(value) is int:
             name = value if isinstance(value, str) else label(value)
-            if name not in register.components:
-                faults.add(place, known.unknown(name))
+            if name not in components:
+                meant = place == "structure" and Known("", [SEPARATE]).nearest(name)
+                faults.add(
+                    place, (Known("structure", [SEPARATE]) if meant else known).unknown(name)
+                )
             elif placed.setdefault(name, place) != place:
                 faults.add(place, f"{show(name)} is also at {placed[name]}; use each id once")
-            return register.components.get(name)
+            return components.get(name)
         faults.add(place, f'found {show(value)}, expected an id, a "series" or a "parallel"')
         return None
 
@@ -131,8 +156,9 @@ def by_structure(
     before = len(faults)
     with faults.under("structure"):
         whole = read(structure, "structure", 0)
-        if absent := [name for name in register.components if name not in placed]:
+        if absent := [name for name in components if name not in placed]:
             raise InputError(f"leaves out {listing(absent)}; place every component")
         if whole is not None and len(faults) == before:
-            return assemble(stages(whole), register.subsystems)
+            homes = zip(register.ids, register.subsystems, strict=True)
+            return assemble(stages(whole), {name: home for name, home in homes if home is not None})
     return None

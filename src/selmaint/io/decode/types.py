@@ -22,7 +22,7 @@ def decode_types(
     """Each type by name, or `None` for one that is at fault."""
     if len(tabled) == len(MATRICES):
         data = _beside_tables(data, tabled["transition"], faults)
-    own = [key for key in MATRICES if key not in tabled]
+    required = [key for key in ("transition", "cost") if key not in tabled]
     known = Known("key", TYPE_KEYS)
     # Stand-ins for what is missing, so that the other matrices are still checked.
     steady = [[float(a == b) for b in range(scale.count)] for a in range(scale.count)]
@@ -32,17 +32,16 @@ def decode_types(
         with faults.under(f"types.{key}"):
             name, before = label(key), len(faults)
             types[name] = None
-            check_keys(mapping(given), own, known, faults, f"types.{name}")
-            found = {matrix: given[matrix] for matrix in own if matrix in given}
+            check_keys(mapping(given), required, known, faults, f"types.{name}")
+            found = {key: value for key, value in given.items() if key not in tabled}
             for matrix, by_type in tabled.items():
                 if (rows := by_type.get(name)) is not None:
                     found[matrix] = mirrored(rows) if best_first else rows
-            cost, time = found.get("cost", free), found.get("time", free)
-            if "cost" not in found or "time" not in found:
-                cost = time = free
-            matrices = {"transition": found.get("transition", steady), "cost": cost, "time": time}
-            fields = read_type(name, {**given, **matrices}, scale, best_first)
-            if len(found) == len(MATRICES) and len(faults) == before:
+            whole = "transition" in found and "cost" in found
+            if "cost" not in found:
+                found |= {"cost": free, "time": None}
+            fields = read_type(name, {"transition": steady, **found}, scale, best_first)
+            if whole and len(faults) == before:
                 types[name] = checked_type(name, fields)
     return types
 

@@ -49,16 +49,18 @@ def write_work_orders(plan: Plan, path: FilePath) -> None:
 def order_rows(actions: Sequence[Action]) -> Iterator[Sequence[Any]]:
     """The header, and then a row for each action."""
     extras = list(dict.fromkeys(name for action in actions for name in action.extra))
-    yield [*_HEADERS, *map(_distinct, extras)]
+    sited = bool(actions) and actions[0].site is not None
+    headers = _HEADERS + ("site",) * sited
+    yield [*headers, *(_distinct(extra, headers) for extra in extras)]
     for a in actions:
         figures = float(f"{a.cost:.15g}"), float(f"{a.time:.15g}")
-        own = a.component, a.type, a.subsystem, a.from_state, a.to_state, *figures
-        yield [*own, *(a.extra.get(name, "") for name in extras)]
+        own = a.component, a.type, a.subsystem, a.from_state, a.to_state, *figures, a.site
+        yield [*own[: len(headers)], *(a.extra.get(name, "") for name in extras)]
 
 
-def _distinct(header: str) -> str:
+def _distinct(header: str, own: Sequence[str]) -> str:
     """A carried header that cannot be taken for one of the work orders' own."""
-    clashes = fold(header) in _HEADERS or WORK_ORDERS.candidates([header], {})
+    clashes = fold(header) in own or WORK_ORDERS.candidates([header], {})
     return f"register {header}" if clashes else header
 
 

@@ -50,10 +50,12 @@ class Columns:
     table: str
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
+    named: tuple[str, ...] = ()  # read only from a column that the user names
+    filled: tuple[str, ...] = ()  # optional, but with no blanks if they are there
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return self.required + self.optional
+        return self.required + self.optional + self.named
 
     def candidates(self, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
         """For each field, the positions of the headers that may mean it."""
@@ -98,8 +100,11 @@ class Columns:
         return _FIELD_OF[near] if near and abs(len(near) - len(header_key(header))) < 2 else None
 
 
-COMPONENTS = Columns("components", ("id", "type", "state", "subsystem"), ("at_least", "at_most"))
-PLACED_COMPONENTS = Columns("components", COMPONENTS.fields[:3], COMPONENTS.fields[3:])
-REPAIRS = Columns("repairs", ("type", "from", "to", "cost", "time"))
+AMOUNTS = ("size", "criticality")
+_BOUNDS, _NAMED = ("at_least", "at_most"), (*AMOUNTS, "site")
+SEPARATE_COMPONENTS = Columns("components", ("id", "type", "state"), _BOUNDS, _NAMED, _NAMED)
+PLACED_COMPONENTS = attrs.evolve(SEPARATE_COMPONENTS, optional=("subsystem", *_BOUNDS))
+COMPONENTS = attrs.evolve(SEPARATE_COMPONENTS, required=("id", "type", "state", "subsystem"))
+REPAIRS = Columns("repairs", ("type", "from", "to", "cost"), ("time",), filled=("time",))
 TRANSITIONS = Columns("transitions", ("type", "from", "to", "probability"))
 WORK_ORDERS = Columns("plan", ("id", "to"), ("from",))

@@ -19,7 +19,7 @@ _BOUND = re.compile("^min|^max|mandat|requir|must|least|most|target")
 def check_names(sheet: Sheet) -> None:
     """Rows that share a stand-in for a missing subsystem would count as each other's spares."""
     seen: dict[str, str] = {}
-    for field in ("id", "subsystem"):
+    for field in ("id", "subsystem", "site"):
         for at, cell in enumerate(sheet.cells.get(field, ())):
             name = text_of(cell or "")
             if _NO_VALUE.fullmatch(key := fold(name)):
@@ -32,7 +32,7 @@ def check_names(sheet: Sheet) -> None:
                 )
 
 
-def check_bound_columns(sheet: Sheet, extras: Sequence[Mapping[str, str]], scale: Scale) -> None:
+def check_bound_columns(sheet: Sheet, extras: Mapping[str, Sequence[str]], scale: Scale) -> None:
     """Catch a column that may be meant as at_least or at_most, or as the other of the two."""
     names = scale.names or ()
     falling = names and all(map(str.isdecimal, names)) and int(names[0]) > int(names[-1])
@@ -45,9 +45,9 @@ def check_bound_columns(sheet: Sheet, extras: Sequence[Mapping[str, str]], scale
                 '"at least" (this good or better) or "at most" (no better than this)',
             )
     state, labels = Matcher.of_states(scale), {str(scale.label(k)) for k in range(scale.count)}
-    for header in extras[0] if extras else ():
+    for header, column in extras.items():
         if _BOUND.search(header_key(header)) and "at_least" not in sheet.cells:
-            found = {state(row[header]) for row in extras if row[header]}
+            found = set(map(state, set(column) - {""}))
             if found and found <= labels:
                 warn(
                     f"{sheet.name}: column {show(header)} holds states but binds no plan; "

@@ -2,12 +2,12 @@
 
 import datetime
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import attrs
 
-from selmaint.support.values import is_number, is_whole
+from selmaint.support.values import Value, is_number, is_whole
 from selmaint.support.wording import show
 
 _EDGES = re.compile(r"\A[\s\u200b-\u200f\u2060\ufeff]+|[\s\u200b-\u200f\u2060\ufeff]+\Z")
@@ -81,3 +81,11 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Percent):
         return f"{100 * cell:.12g}%"
     return cell.text if isinstance(cell, Odd | Shown) else show(cell)
+
+
+def each_once(read: Callable[[Any], Value], cells: Sequence[Any]) -> list[Value]:
+    """`read` of every cell, worked out once for each different text."""
+    if set(map(type, cells)) != {str}:
+        return list(map(read, cells))
+    found = {text: read(text) for text in dict.fromkeys(cells)}
+    return list(map(found.__getitem__, cells))

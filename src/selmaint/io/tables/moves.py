@@ -20,7 +20,9 @@ def read_repairs(sheet: Sheet, types: Collection[str], scale: Scale) -> tuple[Ma
         {name: [[None if b > a else 0.0 for b in size] for a in size] for name in types}
         for _ in range(2)
     )
-    costs, times = read_numbers(sheet, ("cost", "time"))
+    timed = "time" in sheet.cells
+    costs, *rest = read_numbers(sheet, ("cost", "time")[: 1 + timed])
+    times = rest[0] if timed else [0.0] * len(sheet)
     spoilt: set[str] = set()
     for at, name, start, end in _moves(sheet, types, scale, spoilt):
         if costs[at] is None or times[at] is None:
@@ -31,7 +33,7 @@ def read_repairs(sheet: Sheet, types: Collection[str], scale: Scale) -> tuple[Ma
             advice = "delete the row" if end == start else f"swap them, or {ORDER_HINT}"
             move = f"{scale.show(start)} to {scale.show(end)}"
             sheet.refuse(at, "to", f"{move} improves nothing, so it is no repair; {advice}")
-    return cost | dict.fromkeys(spoilt), time | dict.fromkeys(spoilt)
+    return cost | dict.fromkeys(spoilt), time | dict.fromkeys(spoilt) if timed else {}
 
 
 def read_transitions(sheet: Sheet, types: Collection[str], scale: Scale) -> Matrices:

@@ -24,6 +24,7 @@ _CODES = (
     "usd zar kr zł kč ft fr lei руб 元 円"
 )
 _EXAMPLES = {"cost": "1200.50", "time": "1.5", "probability": "0.85 or 85%"}
+_PLAIN = "12.5"
 _OTHER = {".": ",", ",": "."}
 _DECIMAL = "--decimal or Table(decimal=...)"
 
@@ -64,7 +65,7 @@ def _written(sheet: Sheet, field: str) -> dict[int, _Written]:
             if match and not (match[1] and match[5]):
                 unit = match[1] or match[5]
                 fits = unit == "%" if field == "probability" else _is_currency(unit)
-                if not unit or (fits and field != "time"):
+                if not unit or (fits and field in ("cost", "probability")):
                     found[at] = _Written(match[2], match[3], match[4] or "", unit)
     return found
 
@@ -134,8 +135,8 @@ def _value(cell: Cell, written: _Written | None, mark: str | None, field: str) -
     if isinstance(cell, int | float) and (field == "probability" or not isinstance(cell, Percent)):
         return Decimal(str(cell))
     if written is None:
-        wanted = f"a number with no unit, such as {_EXAMPLES[field]}"
-        if field != "probability" and not re.search(r"\d", str(cell)):
+        wanted = f"a number with no unit, such as {_EXAMPLES.get(field, _PLAIN)}"
+        if field in ("cost", "time") and not re.search(r"\d", str(cell)):
             wanted += "; to offer no such repair, delete the row"
         raise InputError(f"found {show(cell)}, expected {wanted}")
     if mark is None and re.search("[.,]", written.digits):

@@ -5,8 +5,16 @@ from typing import Any
 
 from selmaint.errors import Faults, located, warn
 from selmaint.io.decode.components import Entries
+from selmaint.io.decode.structure import SEPARATE
 from selmaint.io.decode.types import Tabled
-from selmaint.io.tables.columns import COMPONENTS, PLACED_COMPONENTS, REPAIRS, TRANSITIONS, Columns
+from selmaint.io.tables.columns import (
+    COMPONENTS,
+    PLACED_COMPONENTS,
+    REPAIRS,
+    SEPARATE_COMPONENTS,
+    TRANSITIONS,
+    Columns,
+)
 from selmaint.io.tables.grid import text_of
 from selmaint.io.tables.moves import read_repairs, read_transitions
 from selmaint.io.tables.names import Matcher, commonest
@@ -116,9 +124,11 @@ class TableParts:
                 )
 
     def components(
-        self, types: Mapping[str, Any], scale: Scale | None, flat: bool
+        self, types: Mapping[str, Any], scale: Scale | None, structure: Any
     ) -> Entries | None:
-        sheet = self._sheet(COMPONENTS if flat else PLACED_COMPONENTS)
+        alone = isinstance(structure, str) and structure == SEPARATE
+        placed = SEPARATE_COMPONENTS if alone else PLACED_COMPONENTS
+        sheet = self._sheet(COMPONENTS if structure is None else placed)
         return None if sheet is None else read_register(sheet, types, scale)
 
 

@@ -38,7 +38,10 @@ class Sheet:
         if headed:
             self._check_surroundings(headed, columns)
             self._take(headed)
-        self.cells = {field: self._column(field, field in columns.required) for field in self._at}
+        self.cells = {
+            field: self._column(field, field in columns.required + columns.filled)
+            for field in self._at
+        }
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -56,8 +59,8 @@ class Sheet:
     def refuse(self, at: int, field: str, message: str) -> None:
         self.faults.add(self.place(at, field), message)
 
-    def extras(self) -> list[dict[str, str]]:
-        """For each row, the text of the columns that are no field."""
+    def extras(self) -> dict[str, list[str]]:
+        """The text of the columns that are no field, by header."""
         names: dict[str, int] = {}
         for at in range(max((len(cells) for _, cells in self._rows), default=0)):
             name = self._headers[at] if at < len(self._headers) else ""
@@ -65,10 +68,10 @@ class Sheet:
             if used and at not in self._at.values():
                 name = name or f"column {at + 1}"
                 names[f"{name} (column {at + 1})" if name in names else name] = at
-        return [
-            {name: text_of(cells[at]) if at < len(cells) else "" for name, at in names.items()}
-            for _, cells in self._rows
-        ]
+        return {
+            name: [text_of(cells[at]) if at < len(cells) else "" for _, cells in self._rows]
+            for name, at in names.items()
+        }
 
     def _check_surroundings(self, headed: Headed, columns: Columns) -> None:
         for number, cells in headed.above:

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from selmaint.optimizers.exact.options.catalogue import Catalogue
+from selmaint.optimizers.exact.options.base import FINITE, Options
 from selmaint.support.arrays import first_minima, run_starts
 from selmaint.support.values import Bools, Floats, Ints
 
 _PRICING_BEAM = 12
-_FINITE = 1e300
 
 
 class NoPlanError(Exception):
@@ -27,24 +26,24 @@ class Knapsack:
     paid, so the plan that repairs nothing must be considered apart.
     """
 
-    def __init__(self, catalogue: Catalogue, matrix: Floats, caps: Floats) -> None:
+    def __init__(self, catalogue: Options, matrix: Floats, caps: Floats) -> None:
         """`matrix` has the weights of the goal on the amounts, and then those of each limit."""
         self.catalogue = catalogue
-        self.copies = catalogue.kinds.copies
+        self.copies = catalogue.copies
         self._matrix = matrix
-        self._used = matrix.any(axis=0)
-        fixed = matrix[:, catalogue.ledger.resources] @ catalogue.evaluator.system_setup
-        listed = np.flatnonzero(~np.isin(catalogue.kind, list(catalogue.unlisted)))
+        self._used: Bools = np.asarray(matrix.any(axis=0))
+        fixed = matrix @ catalogue.fixed
+        listed = np.flatnonzero(~np.isin(catalogue.kind, catalogue.unlisted))
         most = self._tighten(listed[np.argsort(catalogue.kind[listed], kind="stable")], fixed, caps)
         self.offset = float(fixed[0] + self._least[0] @ self.copies)
-        self.ceiling = float(most[0])  # no choice has a higher sum of values[0]
+        self.ceiling: float = float(most[0])  # no choice has a higher sum of values[0]
         binding = np.flatnonzero((most[1:] > self._room) & (self._room > 0))
         self._rows = np.append(0, 1 + binding)
         self._unit = np.append(1.0, self._room[binding])[:, None]
         self.values: Floats = self.values[self._rows] / self._unit
         self._listed = self.option, self.values
         self._admit()
-        if catalogue.unlisted:
+        if len(catalogue.unlisted):
             self._seed()
 
     def _weigh(self, amounts: Floats) -> tuple[Floats, Bools]:
@@ -58,11 +57,11 @@ class Knapsack:
         values, finite = self._weigh(catalogue.amounts[:, option])
         option = option[finite]
         least, most = np.zeros((2, len(self._matrix), len(self.copies)))
-        for k, unlisted in catalogue.unlisted.items():
-            ends, finite = self._weigh(np.column_stack((unlisted.least, unlisted.most)))
+        for ends, amounts in ((least, catalogue.least), (most, catalogue.most)):
+            weighed, finite = self._weigh(amounts)
             if not finite.all():
                 raise NoPlanError
-            least[:, k], most[:, k] = ends.T
+            ends[:, catalogue.unlisted] = weighed
         for _ in range(20):
             catalogue.run.tick()
             kind = catalogue.kind[option]
@@ -84,8 +83,8 @@ class Knapsack:
     def _admit(self) -> None:
         """Take in the options that the catalogue has found for unlisted kinds."""
         catalogue = self.catalogue
-        if catalogue.unlisted:
-            found = np.flatnonzero(np.isin(catalogue.kind, list(catalogue.unlisted)))
+        if len(catalogue.unlisted):
+            found = np.flatnonzero(np.isin(catalogue.kind, catalogue.unlisted))
             values, finite = self._weigh(catalogue.amounts[:, found])
             values -= self._least[:, catalogue.kind[found[finite]]]
             fits = (values[1:] <= self._room[:, None]).all(axis=0)
@@ -100,38 +99,37 @@ class Knapsack:
         """Give every unlisted kind an option to start from."""
         prices = np.ones(len(self.values))
         prices[0] = 1 / self.ceiling if self.ceiling > 0 else 0
+        unlisted = self.catalogue.unlisted
+        bare = np.flatnonzero(~np.isin(unlisted, self.kind))
         for width in (_PRICING_BEAM, self.catalogue.effort.partial_options):
-            bare = np.setdiff1d(np.arange(len(self.copies)), self.kind).tolist()
-            complete = self._explore(prices, dict.fromkeys(bare, np.inf), width)
-        bare = np.setdiff1d(np.arange(len(self.copies)), self.kind).tolist()
-        if any(np.isinf(complete[kind]) for kind in bare):
-            raise NoPlanError
-        if bare:
-            raise TooManyOptionsError(bare[0])
+            if not len(bare):
+                return
+            complete = self._explore(bare, prices, np.full(len(bare), np.inf), width)
+            still = ~np.isin(unlisted[bare], self.kind)
+            if np.isinf(complete[still]).any():
+                raise NoPlanError
+            bare = bare[still]
+        if len(bare):
+            raise TooManyOptionsError(int(unlisted[bare[0]]))
 
-    def _explore(self, prices: Floats, most: dict[int, float], width: int) -> dict[int, float]:
+    def _explore(self, which: Ints, prices: Floats, most: Floats, width: int) -> Floats:
         """Add options of unlisted kinds priced up to `most`. Returns how far none is missing."""
+        catalogue = self.catalogue
         row_prices = np.zeros(len(self._matrix))
         row_prices[self._rows] = prices / self._unit[:, 0]
-        amount_prices = row_prices @ self._matrix
-        found, complete = {}, {}
-        for k, price in most.items():
-            unlisted = self.catalogue.unlisted[k]
-            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-                spare = np.where(
-                    self._matrix[1:] > 0, self._room[:, None] / self._matrix[1:], np.inf
-                )
-            caps = np.minimum(
-                (unlisted.least + spare.min(axis=0, initial=np.inf)) * (1 + 1e-13), _FINITE
-            )
-            base = float(row_prices @ self._least[:, k])
-            found[k], reach = unlisted.find(
-                amount_prices, np.where(self._used, caps, np.inf), base + price, width
-            )
-            complete[k] = price if reach >= base + price else reach - base
-        self.catalogue.add(found)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            spare = np.where(self._matrix[1:] > 0, self._room[:, None] / self._matrix[1:], np.inf)
+        caps = catalogue.least[:, which] + spare.min(axis=0, initial=np.inf)[:, None]
+        caps = np.where(self._used[:, None], np.minimum(caps * (1 + 1e-13), FINITE), np.inf)
+        base = row_prices @ self._least[:, catalogue.unlisted[which]]
+        reach = catalogue.explore(which, row_prices @ self._matrix, caps, base + most, width)
         self._admit()
-        return complete
+        return np.where(reach >= base + most, most, reach - base)
+
+    def least_priced(self, prices: Floats) -> Floats:
+        """The price of the cheapest option that each unlisted kind has so far."""
+        least = np.minimum.reduceat(prices @ self.values, self.starts)
+        return np.asarray(least[self.catalogue.unlisted])
 
     def cheapest(self, prices: Floats) -> tuple[Floats, Ints]:
         """The price of every column, and the cheapest column of each kind."""
@@ -140,23 +138,21 @@ class Knapsack:
 
     def improve(self, prices: Floats) -> bool:
         """Look briefly for cheaper options of the unlisted kinds. Returns whether any was found."""
-        unlisted = list(self.catalogue.unlisted)
-        if not unlisted:
+        if not len(self.catalogue.unlisted):
             return False
-        before = np.minimum.reduceat(prices @ self.values, self.starts)
-        self._explore(prices, {k: before[k] for k in unlisted}, _PRICING_BEAM)
-        after = np.minimum.reduceat(prices @ self.values, self.starts)
-        return bool((before - after).sum() > 1e-9 * (self.offset + before.sum()))
+        before = self.least_priced(prices)
+        self._explore(np.arange(len(before)), prices, before, _PRICING_BEAM)
+        gain = (before - self.least_priced(prices)).sum()
+        return bool(gain > 1e-9 * (self.offset + before.sum()))
 
-    def complete(self, prices: Floats, margin: float) -> dict[int, float]:
+    def complete(self, prices: Floats, margin: float) -> Floats:
         """Add the options of unlisted kinds that are within `margin` of their cheapest.
 
         Returns the price up to which each unlisted kind is now known in full.
         """
         catalogue = self.catalogue
-        if not catalogue.unlisted:
-            return {}
-        least = np.minimum.reduceat(prices @ self.values, self.starts)
-        members = catalogue.layout.width[catalogue.kinds.example[list(catalogue.unlisted)]].sum()
-        width = min(catalogue.effort.partial_options, max(100, 20_000_000 // members))
-        return self._explore(prices, {k: least[k] + margin for k in catalogue.unlisted}, width)
+        if not len(catalogue.unlisted):
+            return np.empty(0)
+        width = min(catalogue.effort.partial_options, max(100, 20_000_000 // catalogue.breadth))
+        least = self.least_priced(prices)
+        return self._explore(np.arange(len(least)), prices, least + margin, width)

@@ -8,9 +8,10 @@ import numpy as np
 
 from selmaint.errors import DeclinedError, PluginError
 from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome
+from selmaint.optimizers.exact.branching import Branching
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.options.catalogue import Catalogue
-from selmaint.optimizers.exact.proof import Proof
+from selmaint.optimizers.exact.options.sites import SearchedSites
 from selmaint.optimizers.judge import Judge
 from selmaint.optimizers.run import OutOfTimeError, Run
 from selmaint.optimizers.trim import trimmed, trimmed_best
@@ -41,7 +42,7 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
     judge = _linear(run.judge)
     run.evaluate([run.layout.lowest, run.layout.highest])
     try:
-        catalogue = Catalogue(run, effort)
+        sites = SearchedSites(Catalogue(run, effort))
     except OutOfTimeError:
         return Outcome(trimmed_best(run), message=OUT_OF_TIME)
 
@@ -50,16 +51,13 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
     goal, limits, caps = judge.weights, unit[judge.limited], judge.caps
     aim, small = goal, judge.layout.size <= _TIES_UP_TO
 
-    def minimise(goal: Floats, known: Ints | None) -> Proof:
-        proof = Proof(catalogue, np.vstack((goal, limits)), caps, _TIE_GAP if small else 0.99 * GAP)
-        if known is not None:
-            proof.offer(known)
+    def minimise(goal: Floats, known: Ints | None) -> Branching:
+        proof = Branching(sites, np.vstack((goal, limits)), caps, _TIE_GAP if small else 0.99 * GAP)
         try:
-            proof.solve(on_priced)
+            proof.solve(known, on_priced)
         finally:
             if goal is aim:
-                bound = min(proof.bound, proof.value)
-                run.bound = bound if math.isfinite(bound) else None
+                run.bound = proof.bound if math.isfinite(proof.bound) else None
         return proof
 
     proof = first = minimise(goal, run.best)
@@ -70,7 +68,7 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
         if proof.bound == math.inf:
             return Outcome(None, infeasible=True)
         bound = first.bound if math.isfinite(first.bound) else None
-        return Outcome(run.best, bound=bound, message=_why_open(proof))
+        return Outcome(run.best, bound=bound, message=_why_open(run, proof))
 
     ties_settled = small and relative_gap(proof.value, proof.bound) <= GAP
     for tie_break in unit[ledger.tie_breaks]:
@@ -82,7 +80,7 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
     plan = trimmed(run, proof.plan)
     loss = _checked_loss(run.judge, plan)
     proven = relative_gap(loss, first.bound) <= GAP
-    message = "" if proven else _why_open(first)
+    message = "" if proven else _why_open(run, first)
     if proven and small and not ties_settled:
         message = "An equally good plan may be cheaper or quicker; that search was cut short."
     return Outcome(plan, bound=min(first.bound, loss), message=message)
@@ -91,8 +89,8 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
 def _linear(judge: Judge) -> Judge:
     if judge.weights is None:
         raise DeclinedError(
-            f"objective {type(judge.problem.objective).__name__} is not linear in cost, time and "
-            '-log(reliability); use "auto", "exhaustive", "annealing" or "genetic"'
+            f"objective {type(judge.problem.objective).__name__} is not linear in the figures"
+            '; use "auto", "exhaustive", "annealing" or "genetic"'
         )
     for plan in (judge.layout.lowest, judge.layout.highest):
         _checked_loss(judge, plan)
@@ -113,10 +111,8 @@ def _checked_loss(judge: Judge, plan: Ints) -> float:
     return loss
 
 
-def _why_open(proof: Proof) -> str:
-    if proof.run.expired():
+def _why_open(run: Run, proof: Branching) -> str:
+    if run.expired():
         return OUT_OF_TIME
-    if proof.unfinished is None:
-        return "Not proven optimal, because a better plan lies within rounding error of a limit."
-    subsystem = proof.run.problem.system.subsystems[proof.catalogue.kinds.example[proof.unfinished]]
-    return f"Not proven optimal, because subsystem {show(subsystem.name)} has too many options."
+    reason = proof.obstacle or "a better plan lies within rounding error of a limit"
+    return f"Not proven optimal, because {reason}."

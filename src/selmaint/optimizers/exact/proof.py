@@ -8,7 +8,7 @@ from selmaint.optimizers.exact.core.mip import Mip
 from selmaint.optimizers.exact.core.swaps import Core
 from selmaint.optimizers.exact.core.sweep import Sweep
 from selmaint.optimizers.exact.knapsack import Knapsack, NoPlanError, TooManyOptionsError
-from selmaint.optimizers.exact.options.catalogue import Catalogue
+from selmaint.optimizers.exact.options.base import Options
 from selmaint.optimizers.exact.prices import Pricer
 from selmaint.optimizers.run import OutOfTimeError
 from selmaint.problem.scoring import weighted
@@ -26,7 +26,7 @@ class Proof:
             that the proof is open.
     """
 
-    def __init__(self, catalogue: Catalogue, matrix: Floats, caps: Floats, gap: float) -> None:
+    def __init__(self, catalogue: Options, matrix: Floats, caps: Floats, gap: float) -> None:
         """`matrix` has the weights of the goal on the amounts, and then those of each limit."""
         self.catalogue, self.run = catalogue, catalogue.run
         self.matrix, self.caps, self.gap = matrix, caps, gap
@@ -37,8 +37,7 @@ class Proof:
 
     def offer(self, plan: Ints) -> None:
         """Keep a plan if the evaluator finds it feasible and better."""
-        catalogue = self.catalogue
-        amounts = catalogue.evaluator.amounts(plan[None])
+        amounts = self.catalogue.amounts_of(plan)
         value, *used = (float(weighted(weights, amounts)[0]) for weights in self.matrix)
         if value < self.value and (used <= self.caps).all():
             self.plan, self.value = plan, value
@@ -48,7 +47,7 @@ class Proof:
         """`on_priced` is called once there are prices, after which a good plan comes quickly."""
         self.offer(self.run.layout.lowest)
         try:
-            if self.bound < self._cutoff:
+            if self.bound < self.cutoff:
                 self._close(Knapsack(self.catalogue, self.matrix, self.caps), on_priced)
         except NoPlanError:
             self.bound = np.inf
@@ -56,7 +55,7 @@ class Proof:
             self.unfinished = error.args[0]
         except OutOfTimeError:
             pass
-        if self.plan is None and self.bound >= self._ceiling:
+        if self.value == np.inf and self.bound >= self._ceiling:
             self.bound = np.inf
         self.bound = min(self.bound, self.value)
 
@@ -65,7 +64,7 @@ class Proof:
         return value * (1 - self.gap)
 
     @property
-    def _cutoff(self) -> float:
+    def cutoff(self) -> float:
         return min(self._beat(self.value), self._ceiling)
 
     def _close(self, knapsack: Knapsack, on_priced: Callable[[], object]) -> None:
@@ -80,24 +79,24 @@ class Proof:
         on_priced()
         prices, attempts = pricer.prices, self.catalogue.effort.attempts_for(pricer.rows)
         margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
-        while self.bound < self._cutoff:
+        while self.bound < self.cutoff:
             self.run.tick()
             if margin > searched and self.unfinished is None:
                 known, searched = knapsack.complete(prices, margin), margin
             core = Core(knapsack, prices, margin)
             outside = min(core.outside, core.bound + self._unknown(knapsack, prices, known, margin))
             self.bound = max(self.bound, min(core.bound, outside))
-            if self.bound >= self._cutoff:
+            if self.bound >= self.cutoff:
                 return
             inside = self._solve(core, *attempts[attempt])
             self.bound = max(self.bound, min(inside, outside))
             self.run.report(0.4 + 0.5 * attempt / len(attempts))
 
-            needed = (self._cutoff - core.bound) * (1 + 1e-9) + 1e-14 * self._cutoff
-            can_widen = outside < self._cutoff and margin < needed
+            needed = (self.cutoff - core.bound) * (1 + 1e-9) + 1e-14 * self.cutoff
+            can_widen = outside < self.cutoff and margin < needed
             if self.unfinished is not None:
                 can_widen = can_widen and len(core) < _LARGE_CORE
-            solved = inside >= min(outside, self._cutoff) or attempt == len(attempts) - 1
+            solved = inside >= min(outside, self.cutoff) or attempt == len(attempts) - 1
             if can_widen and (solved or (attempt == 0 and len(core) < _LARGE_CORE)):
                 margin = max(margin * _GROWTH, outside - core.bound)
             elif solved:
@@ -113,21 +112,18 @@ class Proof:
         reduced = priced - priced[cheapest][knapsack.kind]
         reduced = reduced[reduced > 0]
         count = self.catalogue.effort.first_core
-        margin = np.partition(reduced, count)[count] if len(reduced) > count else self._cutoff
-        if self.catalogue.unlisted:
+        margin = np.partition(reduced, count)[count] if len(reduced) > count else self.cutoff
+        if len(self.catalogue.unlisted):
             worth = knapsack.offset + priced[cheapest] @ knapsack.copies
-            margin = min(margin, 1e-3 * worth / knapsack.copies.sum() or self._cutoff * 1e-9)
+            margin = min(margin, 1e-3 * worth / knapsack.copies.sum() or self.cutoff * 1e-9)
         return float(margin)
 
-    def _unknown(
-        self, knapsack: Knapsack, prices: Floats, known: dict[int, float], margin: float
-    ) -> float:
+    def _unknown(self, knapsack: Knapsack, prices: Floats, known: Floats, margin: float) -> float:
         """How far above the core's bound any plan is that uses an option not yet found."""
-        if not known:
+        if not len(known):
             return np.inf
-        kinds = np.array(list(known))
-        least = np.minimum.reduceat(prices @ knapsack.values, knapsack.starts)[kinds]
-        above = np.array(list(known.values())) - least
+        kinds, least = self.catalogue.unlisted, knapsack.least_priced(prices)
+        above = known - least
         if (above < 0.999 * margin - 1e-13 * np.abs(least)).any():
             self.unfinished = int(kinds[above.argmin()])
         if (above < 0).any():
@@ -136,7 +132,7 @@ class Proof:
 
     def _solve(self, core: Core, method: str, size: int) -> float:
         """Take the best plan that can be found in a core, and return a bound on all of them."""
-        solver = (Mip if method == "mip" else Sweep)(core, self._cutoff, self._beat, size, self.run)
+        solver = (Mip if method == "mip" else Sweep)(core, self.cutoff, self._beat, size, self.run)
         try:
             solver.solve()
         finally:

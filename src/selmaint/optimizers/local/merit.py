@@ -17,7 +17,7 @@ _FAR = 1e30
 
 
 class Merit:
-    """Judges sums of parts, indexed [row, chain, candidate]. Each chain has its own prices.
+    """Judges summed parts, indexed [row, chain, candidate]. Each chain has its own prices.
 
     Attributes:
         best: The least loss of a plan that met the limits, with risks as `on` gives them.
@@ -26,6 +26,7 @@ class Merit:
 
     def __init__(self, run: Run, chains: int) -> None:
         self.run, self.judge = run, run.judge.narrowed
+        self.evaluator = self.judge.evaluator
         judge, ledger = self.judge, self.judge.ledger
         # A subsystem that cannot reach a level gets a large risk and not an infinite one, so that
         # reviving it counts as progress even while others are still out.
@@ -33,6 +34,7 @@ class Merit:
         self._dead = max(30.0, 2 * floors[np.isfinite(floors)].max(initial=0))
         typical = np.ones(len(ledger))
         typical[ledger.resources] = judge.evaluator.batches.single[:, run.layout.offered].mean(1)
+        typical[ledger.resources] *= run.layout.extent.mean()
         self._units = np.where(judge.caps > 0, judge.caps, typical[judge.limited] + 1e-300)
         self.prices: Floats = np.ones((len(judge.caps), chains, 1))
         self.steepness = 1.0
@@ -54,7 +56,7 @@ class Merit:
     def weigh(self, sums: Floats) -> tuple[Floats, Floats]:
         """The loss of each plan, and how far it is over each limit: negative if it is within."""
         judge = self.judge
-        amounts = judge.evaluator.with_setup(np.maximum(sums.reshape(len(sums), -1), 0))
+        amounts = judge.evaluator.closed(np.maximum(sums.reshape(len(sums), -1), 0))
         with np.errstate(over="ignore"):
             over = (amounts[judge.limited] - judge.caps[:, None]) / self._units[:, None]
         over = np.arcsinh(np.minimum(over, _FAR)).reshape(len(over), *sums.shape[1:])
@@ -93,6 +95,11 @@ class Merit:
 
     def record(self, plan: Ints, loss: float) -> bool:
         """Hand a champion to the search, whose evaluation has the last word on the limits."""
-        if feasible := bool(self.run.evaluate(plan).feasible[0]):
-            self.best, self.best_plan = float(loss), plan.copy()
-        return feasible
+        if not self.run.evaluate(plan).feasible[0]:
+            return False
+        if self.evaluator.curves:  # changes at one site do not quite add up, as they were taken to
+            summed = self.evaluator.summed(self.on(Lineup.of_plans(self.run.layout, 1))(plan))
+            if (loss := self.weigh(summed[:, None])[0][0]) >= self.best:
+                return False
+        self.best, self.best_plan = float(loss), plan.copy()
+        return True

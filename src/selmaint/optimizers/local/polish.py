@@ -27,11 +27,11 @@ def trade(walk: Walk, plan: Ints) -> bool:
     layout, merit = walk.layout, walk.merit
     prices = np.median(merit.prices, axis=1, keepdims=True)
     parts = merit.on(Lineup.of_plans(layout, 1))(plan)
-    total = parts.sum(axis=1)[:, None, None]
+    total = merit.evaluator.summed(parts)[:, None, None]
     copies = int(np.clip(_SAMPLED // layout.size, 1, 12 * layout.width.max() * layout.states))
     lineup = Lineup.of_plans(layout, copies)
     targets = walk.moves.propose(lineup, plan[lineup.component])
-    changes = merit.on(lineup)(targets) - parts[:, lineup.subsystems]
+    changes = merit.evaluator.changes(parts, lineup.subsystems, merit.on(lineup)(targets))
     chosen = _promising(walk, total, changes, lineup.subsystems, prices)
     changes, homes = changes[:, None, chosen], lineup.subsystems[chosen]
 

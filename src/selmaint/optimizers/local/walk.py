@@ -42,7 +42,7 @@ class Walk:
         sums: list[Floats] = []
         for plan in plans:
             if len(sums) < 3 or not run.expired():
-                sums.append(parts(plan).sum(axis=1))
+                sums.append(merit.evaluator.summed(parts(plan)))
         loss, over = merit.weigh(np.transpose(sums)[:, None])
         if at := merit.champion(loss, over):
             merit.record(plans[at[1]], loss[at])
@@ -69,7 +69,8 @@ class Walk:
     def standing(self, parts: Floats) -> Floats:
         """The merit of each chain's plan, at the prices that are usual among the chains."""
         prices = np.median(self.merit.prices, axis=1, keepdims=True)
-        return self.merit.of(*self.merit.weigh(parts.sum(axis=2, keepdims=True)), prices)[:, 0]
+        summed = self.merit.evaluator.summed(parts)[:, :, None]
+        return self.merit.of(*self.merit.weigh(summed), prices)[:, 0]
 
     def offer(self, plans: Ints, parts: Floats, temperature: float, rate: float) -> Floats:
         """Take the changes that pass the Metropolis test, both singly and together.
@@ -78,8 +79,8 @@ class Walk:
         """
         merit, rng, size = self.merit, self.run.rng, self.size
         order = rng.permutation(size)
-        total = self.parts.sum(axis=2, keepdims=True)
-        changes = (parts - self.parts).take(order, axis=2)
+        total = merit.evaluator.summed(self.parts)[:, :, None]
+        changes = merit.evaluator.changes(self.parts, order, parts.take(order, axis=2))
         loss, over = merit.weigh(np.concatenate((total, total + changes), axis=2))
         if at := merit.champion(loss, over):
             self._record(plans, at[0], order[at[1] - 1 : at[1]] if at[1] else order[:0], loss[at])

@@ -65,7 +65,7 @@ class Demand(Rule):
 
 
 def _outputs(component: Component) -> tuple[float, ...]:
-    return tuple(component.type.capacity or ())
+    return tuple(output * component.size for output in component.type.capacity or ())
 
 
 def _join(block: Block) -> int:

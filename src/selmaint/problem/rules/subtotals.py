@@ -12,7 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from selmaint.problem.limits import SLACK
-from selmaint.support.arrays import chunks, offsets, owners, ranges, run_lengths, run_starts
+from selmaint.support.arrays import (
+    chunks,
+    numbered,
+    offsets,
+    owners,
+    ranges,
+    run_lengths,
+    run_starts,
+)
 from selmaint.support.values import Bools, Floats, Ints
 
 MOST_SUBTOTALS = 2_000_000  # for one question, over all its layers
@@ -141,7 +149,9 @@ def _layers(
         links = np.where(total >= wanted, _MET, _MISSED).astype(np.int32)
         open_ = (total < wanted) & (total + hope[:, None] >= wanted)
         layers.append(_Layer(question, links.T))
-        question, held, number = _distinct(question[open_.nonzero()[0]], after[:, open_])
+        question, held = question[open_.nonzero()[0]], after[:, open_]
+        distinct, number = numbered(question, *held)
+        question, held = question[distinct], held[:, distinct]
         links[open_] = _FIRST + number
         made += np.bincount(question, minlength=len(made))
         if made.max() > MOST_SUBTOTALS or made.sum() > _MOST_IN_ALL + 100 * length.sum():
@@ -161,15 +171,6 @@ def _taken_in(held: Ints, given: Ints, joins: Ints, wanted: Ints) -> Ints:
         ends = depth > 0 and joins[depth - 1, :, None] != PASS
         after[depth] = np.where(join == PASS, so_far, np.where(ends, _NOTHING, given))
     return after
-
-
-def _distinct(question: Ints, held: Ints) -> tuple[Ints, Ints, Ints]:
-    """The different subtotals in order, and which of them each of the given ones is."""
-    order = np.lexsort((*held, question))
-    starts = run_starts(question[order], *held[:, order])
-    number = np.empty(len(order), dtype=np.int64)
-    number[order] = owners(run_lengths(starts, len(order)))
-    return question[order[starts]], held[:, order[starts]], number
 
 
 def _reduced(layers: list[_Layer]) -> list[_Layer]:

@@ -63,7 +63,8 @@ class Core:
 
         slope = reduced / np.maximum(self.weights @ np.abs(change), 1e-300)
         order = np.lexsort((leaders, np.minimum.reduceat(slope, starts)[leaders]))
-        self.lengths, self.copies = lengths[leaders[order]], copies[order]
+        self.lengths: Ints = lengths[leaders[order]]
+        self.copies: Ints = copies[order]
         self.starts = offsets(self.lengths)[:-1]
         self._swaps = ranges(starts[leaders[order]], self.lengths)
         self.change: Floats = change[:, self._swaps]

@@ -1,1 +1,1 @@
-"""The ways to repair each subsystem: listed where they are few enough, and else found on demand."""
+"""The ways to repair each subsystem or site: listed if they are few, and else found on demand."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from selmaint.optimizers.dominance import sift
 from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.exact.options.base import Options
 from selmaint.optimizers.exact.options.groups import GroupTables
 from selmaint.optimizers.exact.options.kinds import Kinds
 from selmaint.optimizers.exact.options.unlisted import Unlisted
@@ -14,29 +15,33 @@ from selmaint.problem.ledger import Ledger
 from selmaint.problem.rules.plain import Summing
 from selmaint.support.arrays import chunks, owners, ranges, run_lengths, run_starts
 from selmaint.support.values import Floats, Ints
+from selmaint.support.wording import show
+from selmaint.system.system import title
 
 _LOOKING = 15  # the work of looking at one component, in the units of `Risks.work`
 
 
-class Catalogue:
-    """Option i belongs to kind `kind[i]` and has `amounts[:, i]`, without system-wide set-up.
-
-    Kinds in `unlisted` have too many options to list. Theirs are added as the proof needs them.
-    """
+class Catalogue(Options):
+    """The options of subsystems, with nothing for the curves of their sites."""
 
     def __init__(self, run: Run, effort: Effort) -> None:
-        self.run, self.effort, self.layout = run, effort, run.layout
-        self.evaluator = run.judge.narrowed.evaluator
-        self.ledger = self.evaluator.ledger
-        self.kinds = kinds = Kinds(self.layout)
+        super().__init__(run, effort)
+        self.fixed = self.evaluator.certain.copy()
+        self.fixed[self.ledger.resources] += self.evaluator.setup["system"]
+        self.kinds: Kinds = Kinds(self.layout)
+        kinds = self.kinds
         tables = GroupTables(run, kinds, effort)
         listed = self._listable()
         tables.check_size(np.delete(kinds.example, listed))
         kinds.number(listed)
         rest = np.delete(np.arange(len(kinds.example)), self._list(listed))
         tables.check_size(kinds.example[rest])
-        self.unlisted = {k: Unlisted(tables, int(kinds.example[k])) for k in rest.tolist()}
-        self._found: dict[int, dict[bytes, int]] = {kind: {} for kind in self.unlisted}
+        self.copies, self.unlisted = kinds.copies, rest
+        self._searches = [Unlisted(tables, subsystem) for subsystem in kinds.example[rest].tolist()]
+        ends = np.reshape([(s.least, s.most) for s in self._searches], (-1, 2, len(self.ledger)))
+        self.least, self.most = ends.transpose(1, 2, 0)
+        self.breadth = int(self.layout.width[kinds.example[rest]].sum())
+        self._found: dict[int, dict[bytes, int]] = {kind: {} for kind in rest.tolist()}
         self._found_targets: list[bytes] = []
 
     def _listable(self) -> Ints:
@@ -74,6 +79,8 @@ class Catalogue:
 
         none = np.empty(0, dtype=np.int64)
         found: list[tuple[Ints, Ints, Floats]] = [(none, none, np.empty((len(self.ledger), 0)))]
+        telling = np.arange(len(self.ledger)) != self.ledger.repairs
+        telling[self.evaluator.curves.variable] = True
         done = stored = 0
         for some in chunks(sizes * width[own], CHUNK):
             self.run.tick()
@@ -84,7 +91,7 @@ class Catalogue:
             lineup = Lineup(self.layout, kinds.example[kind])
             amounts = self._evaluate(lineup, kinds.targets(lineup, number))
             if crowded:
-                keep = sift(amounts, kind, _balance(amounts, kind, self.ledger), rounds=12)
+                keep = sift(amounts[telling], kind, _balance(amounts, kind, self.ledger), rounds=12)
                 kind, number, amounts = kind[keep], number[keep], amounts[:, keep]
             found.append((kind, number, amounts))
             done = own[some.stop] if some.stop < len(own) else len(wanted)
@@ -94,18 +101,31 @@ class Catalogue:
                 break
         kind, number, amounts = (np.hstack(column) for column in zip(*found, strict=True))
         whole = np.isin(kind, wanted[:done]) if done < len(wanted) else slice(None)
-        self.kind: Ints = kind[whole]
+        self.kind = kind[whole]
         self._number: Ints = number[whole]
-        self.amounts: Floats = amounts[:, whole]
+        self.amounts = amounts[:, whole]
         return wanted[:done]
 
     def _evaluate(self, lineup: Lineup, targets: Ints) -> Floats:
-        return self.evaluator.on(lineup)(targets)[: len(self.ledger)]
+        return self.evaluator.on(lineup)(targets)
 
     def _members(self, subsystem: int) -> Ints:
         return self.kinds.order[self.layout.first[subsystem] : self.layout.first[subsystem + 1]]
 
-    def add(self, found: dict[int, Ints]) -> None:
+    def name(self, kind: int) -> str:
+        return f"subsystem {show(title(self.layout.subsystems[self.kinds.example[kind]]))}"
+
+    def explore(
+        self, which: Ints, prices: Floats, caps: Floats, most: Floats, width: int
+    ) -> Floats:
+        found, complete = {}, np.empty(len(which))
+        for at, own in enumerate(which.tolist()):
+            kind, search = int(self.unlisted[own]), self._searches[own]
+            found[kind], complete[at] = search.find(prices, caps[:, at], most[at], width)
+        self._add(found)
+        return complete
+
+    def _add(self, found: dict[int, Ints]) -> None:
         """Add options of unlisted kinds, each a row of targets, unless they are known already."""
         kind, amounts = [self.kind], [self.amounts]
         first = len(self._found_targets)
@@ -127,11 +147,11 @@ class Catalogue:
         self._number = np.append(self._number, np.arange(first, len(self._found_targets)))
 
     def plan(self, options: Ints) -> Ints:
-        """The plan that uses these options: as many of each kind as there are subsystems."""
-        chosen = np.empty(len(options), dtype=np.int64)
-        by_kind = np.argsort(self.kinds.of_subsystem, kind="stable")
-        chosen[by_kind] = options[np.argsort(self.kind[options], kind="stable")]
-        is_found = np.isin(self.kind[chosen], list(self.unlisted))
+        return self.targets(dealt(options, self.kind[options], self.kinds.of_subsystem))
+
+    def targets(self, chosen: Ints) -> Ints:
+        """The plan that gives each subsystem its option."""
+        is_found = np.isin(self.kind[chosen], self.unlisted)
         plan = np.empty(self.layout.size, dtype=np.int64)
         lineup = Lineup(self.layout, np.flatnonzero(~is_found))
         plan[lineup.component] = self.kinds.targets(lineup, self._number[chosen[~is_found]])
@@ -139,6 +159,13 @@ class Catalogue:
             targets = self._found_targets[self._number[chosen[subsystem]]]
             plan[self._members(subsystem)] = np.frombuffer(targets, dtype=np.int8)
         return plan
+
+
+def dealt(options: Ints, kind: Ints, takers: Ints) -> Ints:
+    """An option for each taker, from among those of its kind."""
+    chosen = np.empty(len(options), dtype=np.int64)
+    chosen[np.argsort(takers, kind="stable")] = options[np.argsort(kind, kind="stable")]
+    return chosen
 
 
 def _balance(amounts: Floats, kind: Ints, ledger: Ledger) -> Floats:
@@ -151,4 +178,6 @@ def _balance(amounts: Floats, kind: Ints, ledger: Ledger) -> Floats:
     span = np.maximum.reduceat(values, starts, axis=1) - low
     shares = (values - low[:, owner]) / np.where(span > 0, span, 1)[:, owner]
     risks = shares[ledger.risks].sum(axis=0) / max(len(ledger.levels), 1)
-    return np.asarray(shares[ledger.resources].mean(axis=0) + risks)
+    return np.asarray(
+        shares[ledger.resources].mean(axis=0) + shares[ledger.tallies].sum(axis=0) + risks
+    )

@@ -15,21 +15,22 @@ from selmaint.problem.rules.plain import Summing
 from selmaint.support.arrays import run_starts
 from selmaint.support.values import Floats, Ints
 from selmaint.support.wording import show
+from selmaint.system.system import title
 
 NEVER = -800.0  # exp() of this is 0, so it stands for -inf and can be multiplied by a count
 
 
 @attrs.frozen(eq=False)
 class Table:
-    """Option i has `resources[:, i]`, and its t-th twins add `terms[t, :, i]` to their block."""
+    """Option i has `linear[:, i]`, and its t-th twins add `terms[t, :, i]` to their block."""
 
-    resources: Floats
+    linear: Floats
     terms: Floats
     counts: Sequence[Ints]  # for each set of twins, the ways to share them among their targets
     menus: Sequence[Ints]
 
     def __len__(self) -> int:
-        return int(self.resources.shape[1])
+        return int(self.linear.shape[1])
 
     def targets(self, options: Ints) -> Iterator[Ints]:
         """For each set of twins, their targets under each of `options`."""
@@ -69,7 +70,7 @@ class GroupTables:
 
     def _key(self, twins: Ints) -> bytes:
         layout, at = self.layout, self.leaders(twins)
-        traits = (layout.type, layout.state, layout.lowest, layout.highest)
+        traits = (layout.profile, layout.state, layout.lowest, layout.highest)
         own = self.kinds.twin_count[twins], self._rule(at)
         return np.array([*own, *(trait[at] for trait in traits)]).tobytes()
 
@@ -89,7 +90,7 @@ class GroupTables:
             if not fits:
                 own = slice(*self.kinds.first_twins[subsystem : subsystem + 2])
                 digits = np.log10(self.kinds.twin_options[own]).sum()
-                name = self.run.problem.system.subsystems[subsystem].name
+                name = title(self.layout.subsystems[subsystem])
                 raise DeclinedError(
                     f"subsystem {show(name)} has too many options to list "
                     f'(1e{digits:.0f} or more); use "auto" or "annealing"'
@@ -106,6 +107,8 @@ class GroupTables:
         layout, batches = self.layout, self.evaluator.batches
         leaders = self.leaders(twins)
         size = math.prod(self.kinds.twin_options[twins].tolist())
+        ledger, tallies = self.evaluator.ledger, self.evaluator.tallies
+        linear = np.zeros((ledger.linear.stop, size))
         batch_sizes = np.zeros((layout.states, size), dtype=np.int64)
         terms, counts, menus, stride = [], [], [], 1
         for leader, members in zip(leaders, self.kinds.twin_count[twins].tolist(), strict=True):
@@ -114,12 +117,13 @@ class GroupTables:
             taken = counts[-1][np.arange(size) // stride % len(counts[-1])].T
             stride *= len(counts[-1])
             batch_sizes[menus[-1]] += taken
+            for row, sums in zip(ledger.rows[ledger.tallies], linear[ledger.tallies], strict=True):
+                sums += tallies.table[row][tallies.entry[leader] + menus[-1]] @ taken
             rule = layout.rules[self._rule(leader)]
             assert isinstance(rule, Summing)  # or `check_size` has declined
             each = rule.terms(self.misses[:, layout.type[leader] * layout.states + menus[-1]])
             terms.append(np.maximum(np.maximum(each, NEVER) @ taken, NEVER))
-        resources = np.zeros((len(batches.single), size))
         for target in range(layout.state[leaders[0]], layout.states):
             entries = batches.table[batches.batch[leaders[0]] + target] + batch_sizes[target]
-            resources += batches.net[:-1, entries]
-        return Table(resources, np.array(terms), counts, menus)
+            linear[ledger.batched] += batches.net[:, entries]
+        return Table(linear, np.array(terms), counts, menus)

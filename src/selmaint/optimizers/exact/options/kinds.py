@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from selmaint.problem.layout import Layout, Lineup
-from selmaint.support.arrays import offsets, owners, ranges, run_lengths, run_starts
+from selmaint.support.arrays import numbered, offsets, owners, ranges, run_lengths, run_starts
 from selmaint.support.values import Floats, Ints
 
 
@@ -54,8 +54,10 @@ class Kinds:
     def _classify(self) -> Ints:
         layout = self.layout
         traits = np.column_stack(
-            (layout.type, layout.state, layout.lowest, layout.highest, layout.block)
+            (layout.profile, layout.state, layout.lowest, layout.highest, layout.block)
         )
+        if len(layout.blocks) == len(layout.width) == layout.size:  # one row says it all
+            return numbered(*traits.T, layout.block_rule)[1]
         members = traits[self.order].astype(np.int32).tobytes()
         blocks = (
             np.column_stack((layout.block_parent, layout.block_rule)).astype(np.int32).tobytes()

@@ -9,7 +9,7 @@ from typing import cast
 import attrs
 import numpy as np
 
-from selmaint.optimizers.dominance import staircase
+from selmaint.optimizers.dominance import rounded, undominated
 from selmaint.optimizers.exact.options.envelope import Envelope
 from selmaint.optimizers.exact.options.groups import NEVER, GroupTables, Table
 from selmaint.problem.rules.base import complement
@@ -30,7 +30,8 @@ class _Group:
 
 @attrs.frozen(eq=False)
 class _Question:
-    prices: Floats  # of the resources
+    rows: Ints  # which of the linear rows matter
+    prices: Floats  # of those rows
     caps: Floats
     levels: Ints  # which of the ledger's levels matter
     risk_prices: Floats  # of those levels
@@ -43,12 +44,13 @@ class Unlisted:
 
     def __init__(self, tables: GroupTables, subsystem: int) -> None:
         layout, kinds = tables.layout, tables.kinds
-        self._run, self._setup = tables.run, tables.evaluator.subsystem_setup
+        self._run, self._ledger = tables.run, tables.evaluator.ledger
+        self._setup = np.zeros(self._ledger.linear.stop)
+        self._setup[self._ledger.resources] = tables.evaluator.setup["subsystem"]
         blocks = slice(*layout.first_block[subsystem : subsystem + 2])
         self._parent = layout.block_parent[blocks].tolist()
         self._rules = cast(list[Summing], tables.rules(subsystem))
         self._sign = [rule.sign for rule in self._rules]
-        self._ledger = tables.evaluator.ledger
         first = layout.first[subsystem]
         members = kinds.order[first : layout.first[subsystem + 1]]
         self._idle = layout.lowest[members]
@@ -64,8 +66,9 @@ class Unlisted:
 
         every = np.arange(len(self._ledger.levels))
         best = sum(self._sums(group, every).min(axis=2, keepdims=True) for group in self._groups)
-        spent = [group.table.resources for group in self._groups]
-        self.least = np.append(sum(s.min(axis=1) for s in spent), self._risks(np.array(best)))
+        spent = [group.table.linear for group in self._groups]
+        self._least_spent = np.array([s.min(axis=1) for s in spent])
+        self.least = np.append(self._least_spent.sum(axis=0), self._risks(np.array(best)))
         # If the level can be reached at all, it is reached when all who can reach it do.
         wear = layout.type[members, None] * layout.states + np.arange(layout.states)
         reach = complement(tables.misses)[:, wear]
@@ -95,17 +98,16 @@ class Unlisted:
         """
         # With many groups a search is slow and seldom complete, so it is kept narrow.
         width = min(width, max(50, width * _FEW_GROUPS**2 // len(self._groups) ** 2))
-        resources, risks = self._ledger.resources, self._ledger.risks
+        linear, risks = self._ledger.linear, self._ledger.risks
         levels = np.flatnonzero(np.isfinite(caps[risks]))
         by_level = levels, prices[risks][levels], caps[risks][levels]
-        question = _Question(prices[resources], caps[resources], *by_level, most * (1 + 1e-12))
+        rows = np.flatnonzero(np.isfinite(caps[linear]))
+        question = _Question(rows, prices[rows], caps[rows], *by_level, most * (1 + 1e-12))
         # Every option is charged set-up here; the one that owes none is added at the end.
-        spent, sums = self._setup[:, None], np.zeros((len(self._sign), len(levels), 1))
+        spent, sums = self._setup[rows, None], np.zeros((len(self._sign), len(levels), 1))
         trail, complete = [], most
         for at, (group, rest) in enumerate(zip(self._groups, self._rests(question), strict=True)):
-            still = sum(
-                (s.table.resources.min(axis=1) for s in self._groups[at + 1 :]), 0 * self._setup
-            )
+            still = self._least_spent[at + 1 :, rows].sum(axis=0)
             parents, options, bounds, missed = self._extend(
                 spent, sums, group, rest, still, question
             )
@@ -113,14 +115,12 @@ class Unlisted:
             keep = np.argsort(bounds, kind="stable")
             if len(keep) > 4 * width:
                 complete, keep = min(complete, bounds[keep[4 * width]]), keep[: 4 * width]
-            spent = spent[:, parents[keep]] + group.table.resources[:, options[keep]]
+            spent = spent[:, parents[keep]] + group.table.linear[rows[:, None], options[keep]]
             sums = sums[:, :, parents[keep]] + self._sums(group, levels, options[keep])
             sums = np.clip(sums, NEVER, -NEVER)
             if not len(keep):
                 return self._idle[None], complete
-            counted = np.where(np.isfinite(question.caps[:, None]), spent, 0)
-            first, second, *others = np.vstack((counted, _rounded(sums).reshape(-1, len(keep))))
-            kept = staircase(first, second, np.reshape(others, (-1, len(keep))))
+            kept = undominated(np.vstack((spent, rounded(sums).reshape(-1, len(keep)))))
             if len(kept) > width:
                 complete, kept = min(complete, bounds[keep[kept[width]]]), kept[:width]
             spent, sums = spent[:, kept], sums[:, :, kept]
@@ -135,7 +135,8 @@ class Unlisted:
         for group in self._groups[:0:-1]:
             self._run.tick()
             own = Envelope(
-                question.prices @ group.table.resources, self._sums(group, question.levels)
+                question.prices @ group.table.linear[question.rows],
+                self._sums(group, question.levels),
             )
             rest = own.coarse(steps, question.most).plus(rest).coarse(steps, question.most)
             rests.append([rest.coarse(size) for size in (1, 6, 48) if size < 8 * len(rest.price)])
@@ -159,16 +160,17 @@ class Unlisted:
         missed = np.inf
         if tried < spent.shape[1]:
             own = Envelope(
-                question.prices @ group.table.resources, self._sums(group, question.levels)
+                question.prices @ group.table.linear[question.rows],
+                self._sums(group, question.levels),
             )
             whole = own.coarse(16).plus(rest[-1]).coarse(48)
             missed = self._bounds(spent[:, tried:], sums[:, :, tried:], whole, question).min()
-        found = []
+        found, taken = [], group.table.linear[question.rows]
         for start in range(0, tried * size, _BLOCK // depth):
             self._run.tick()
             stop = min(start + _BLOCK // depth, tried * size)
             parents, options = np.divmod(np.arange(start, stop), size)
-            now = spent[:, parents] + group.table.resources[:, options]
+            now = spent[:, parents] + taken.take(options, axis=1)
             alive = np.flatnonzero((now <= (question.caps - still)[:, None]).all(axis=0))
             new = sums[:, :, parents[alive]] + self._sums(group, question.levels, options[alive])
             for envelope in rest:
@@ -200,9 +202,3 @@ class Unlisted:
                 targets[:, place] = chosen
             at = parents[at]
         return targets
-
-
-def _rounded(values: Floats) -> Floats:
-    """Values without their last bits, so that sums taken in different orders compare equal."""
-    mantissa, exponent = np.frexp(values)
-    return np.asarray(np.ldexp(np.rint(mantissa * 2.0**46), exponent - 46))

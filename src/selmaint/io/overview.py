@@ -1,0 +1,146 @@
+"""The tables that the printed plan and the report both show, as far as they bear on it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from selmaint.objectives.builtin import MaxCondition, MaxReliability
+from selmaint.problem.evaluator import Evaluator
+from selmaint.problem.plan import Action, Plan
+from selmaint.problem.problem import Problem, has_loss
+from selmaint.problem.rows import LOSS, RESOURCES
+from selmaint.problem.what_if import ending_shares, plan_of
+from selmaint.support.values import Floats
+from selmaint.support.wording import amount, chance, counted, percent, show
+from selmaint.system.matrices import Untimed
+
+_MOST_GROUPS = 20
+
+
+class Listing(NamedTuple):
+    """The first `words` columns hold text, and the others numbers."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    words: int = 1
+
+    def pruned(self) -> "Listing":
+        """Without the columns that are `None` throughout, and with blanks for the other `None`s."""
+        kept = [at for at in range(len(self.headers)) if any(r[at] is not None for r in self.rows)]
+        rows = [["" if row[at] is None else row[at] for at in kept] for row in self.rows]
+        return Listing([self.headers[at] for at in kept], rows, sum(at < self.words for at in kept))
+
+
+def is_timed(problem: Problem) -> bool:
+    return not all(isinstance(kind.time, Untimed) for kind in problem.system.types.values())
+
+
+def is_chain(problem: Problem) -> bool:
+    """Whether the reliability of the whole means something to the owner."""
+    if isinstance(problem.objective, MaxReliability) or problem.limits.reliability:
+        return True
+    return not problem.system.separate and len(Evaluator.of(problem).layout.sites) < 2
+
+
+def is_stock(problem: Problem) -> bool:
+    """Whether the shares in each condition do."""
+    asked = isinstance(problem.objective, MaxCondition) or bool(problem.limits.condition)
+    return asked or problem.system.separate or not is_chain(problem)
+
+
+def idle_plan(problem: Problem) -> Plan:
+    return plan_of(problem, Evaluator.of(problem).layout.state)
+
+
+def condition_shares(problem: Problem, plan: Plan | None) -> dict[str, Floats]:
+    """The share of all size in each state, worst first: now, and at the end of the mission."""
+    layout = Evaluator.of(problem).layout
+    shares = {
+        "Now": np.bincount(layout.state, layout.extent, layout.states) / layout.extent.sum(),
+        "With nothing done": ending_shares(layout, layout.state),
+    }
+    return shares | ({"With the plan": np.array(list(plan.condition.values()))} if plan else {})
+
+
+def figures(problem: Problem, plan: Plan) -> list[Listing]:
+    """What a plan takes, and what it achieves beside doing nothing."""
+    idle, limits = idle_plan(problem), problem.limits
+    found = [_resources(problem, plan)]
+    if has_loss(problem):
+        limit = LOSS.limit(limits)
+        losses = amount(idle.expected_loss), amount(plan.expected_loss)
+        row = "Expected loss", *losses, None if limit is None else amount(limit)
+        found.append(Listing(("", "With nothing done", "With the plan", "Limit"), [row]))
+    if is_stock(problem):
+        shares = condition_shares(problem, plan)
+        rows = [
+            (state, *(percent(each[at]) for each in shares.values()))
+            for at, state in enumerate(plan.condition)
+        ]
+        found.append(Listing(("Condition", *shares), rows[::-1]))
+    if is_chain(problem):
+        floors = {level: show(floor) for level, floor in limits.reliability.items()}
+        levels = [
+            (f"Level {k}", chance(idle.log_reliability[k]), chance(after), floors.get(k))
+            for k, after in plan.log_reliability.items()
+        ]
+        found.append(
+            Listing(("Reliability", "With nothing done", "With the plan", "Floor"), levels)
+        )
+    return [listing.pruned() for listing in found]
+
+
+def _resources(problem: Problem, plan: Plan) -> Listing:
+    rows = []
+    for name, resource in RESOURCES.items():
+        limit, saved = resource.limit(problem.limits), getattr(plan, f"{name}_saved")
+        if name != "time" or is_timed(problem):
+            given = None if limit is None else amount(limit), amount(saved) if saved else None
+            rows.append((name.title(), amount(getattr(plan, name)), *given))
+    return Listing(("", "Plan", "Limit", "Saved by grouping"), rows)
+
+
+def work_list(problem: Problem, actions: Sequence[Action], extras: Sequence[str] = ()) -> Listing:
+    timed, separate = is_timed(problem), problem.system.separate
+    headers = "Site", "Subsystem", "Component", "Type", *extras, "From", "To", "Cost", "Time"
+    rows: list[Sequence[object]] = []
+    last: tuple[str | None, ...] = (None,)
+    for a in actions:
+        site = a.site and ("" if a.site == last[0] else a.site)
+        home = None if separate else "" if (a.site, a.subsystem) == last else a.subsystem
+        last = a.site, a.subsystem
+        carried = (a.extra.get(name, "") for name in extras)
+        taken = amount(a.cost), amount(a.time) if timed else None
+        rows.append((site, home, a.component, a.type, *carried, a.from_state, a.to_state, *taken))
+    return Listing(headers, rows, len(headers) - 2).pruned()
+
+
+def work_totals(problem: Problem, plan: Plan) -> list[Listing]:
+    """The work by type and by site, dearest first."""
+    by_type = _totals(problem, plan, "type", lambda action: action.type)
+    return [
+        by_type,
+        *([_totals(problem, plan, "site", lambda a: a.site or "")] if plan.sites else []),
+    ]
+
+
+def _totals(problem: Problem, plan: Plan, noun: str, key: Callable[[Action], str]) -> Listing:
+    groups: dict[str, list[Action]] = defaultdict(list)
+    for action in plan.actions:
+        groups[key(action)].append(action)
+    ranked = sorted(groups.items(), key=lambda group: -sum(a.cost for a in group[1]))
+    if len(rest := ranked[_MOST_GROUPS:]) > 1:
+        others = [action for _, actions in rest for action in actions]
+        ranked[_MOST_GROUPS:] = [(counted(len(rest), f"other {noun}"), others)]
+    rows = [
+        (
+            name,
+            f"{len(actions):,}",
+            amount(sum(a.cost for a in actions)),
+            amount(sum(a.time for a in actions)) if is_timed(problem) else None,
+        )
+        for name, actions in ranked
+    ]
+    return Listing((noun.title(), "Repairs", "Cost", "Time"), rows).pruned()

@@ -1,0 +1,59 @@
+"""What the knapsack chooses from."""
+
+from abc import ABC, abstractmethod
+
+from selmaint.optimizers.exact.effort import Effort
+from selmaint.optimizers.run import Run
+from selmaint.support.values import Floats, Ints
+
+FINITE = 1e300  # a cap that only asks for a finite amount
+
+
+class Options(ABC):
+    """Option i belongs to kind `kind[i]` and has `amounts[:, i]`.
+
+    A plan that repairs anything takes `copies[k]` options of each kind k, and its amounts are the
+    sum of theirs and of `fixed`.
+
+    Attributes:
+        unlisted: The kinds whose options are added only as `explore` finds them.
+        least: For each of those, a bound on each amount from below.
+        most: The same from above, over the options in which that amount is finite.
+        breadth: How many components there are in one option of each of them, together.
+    """
+
+    kind: Ints
+    amounts: Floats
+    copies: Ints
+    fixed: Floats
+    unlisted: Ints
+    least: Floats
+    most: Floats
+    breadth: int
+
+    def __init__(self, run: Run, effort: Effort) -> None:
+        self.run, self.effort, self.layout = run, effort, run.layout
+        self.evaluator = run.judge.narrowed.evaluator
+        self.ledger = self.evaluator.ledger
+
+    @abstractmethod
+    def explore(
+        self, which: Ints, prices: Floats, caps: Floats, most: Floats, width: int
+    ) -> Floats:
+        """Add the options of some of `unlisted` that meet their `caps` and are priced up to `most`.
+
+        Returns the price up to which each now lacks none, or has one that is as good in every row
+        with a finite cap. No more than `width` partial options of a kind are kept at a time.
+        """
+
+    @abstractmethod
+    def plan(self, options: Ints) -> Ints:
+        """The plan that takes these options."""
+
+    @abstractmethod
+    def name(self, kind: int) -> str:
+        """What to call a kind in a message."""
+
+    def amounts_of(self, plan: Ints) -> Floats:
+        """A plan's amounts, as a column, on the terms on which options are offered."""
+        return self.evaluator.amounts(plan[None])
