@@ -20,6 +20,7 @@ nav:
       - how-to/objective.md
       - how-to/optimizer.md
   - Background:
+      - which-model.md
       - model.md
       - estimating.md
       - optimizers.md

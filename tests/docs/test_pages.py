@@ -10,6 +10,7 @@ from selmaint.cli import main
 from selmaint.io.tables.columns import SPELLINGS
 from selmaint.testing.conformance import checks_for
 from tests.helpers import ROOT, sandbox
+from tests.problem.test_portfolios import Carbon
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -48,7 +49,9 @@ def test_the_reference_leaves_nothing_out():
     exported = [name for module in (sm, plots, testing) for name in module.__all__]
     assert [name for name in exported if not re.search(rf"[.`]{name}[\n`]", api)] == []
     checks = {
-        c.__name__ for p in (sm.Independent(), sm.MinCost(), sm.Exact()) for c in checks_for(p)
+        c.__name__
+        for p in (sm.Independent(), sm.MinCost(), sm.Exact(), Carbon())
+        for c in checks_for(p)
     }
     assert checks == set(re.findall(r"\| `([a-z_]+)` \| [A-Z]", reference("extending")))
     options = {o for c in main.commands.values() for p in c.params for o in p.opts if "--" in o}

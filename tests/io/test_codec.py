@@ -29,13 +29,16 @@ def test_a_problem_survives_a_trip_through_json(problem, names, best_first):
     if names:
         states = list(names[: len(problem.system.components[0].type.cost)])
         level = getattr(problem.objective, "level", None)
-        floors = {states[k]: floor for k, floor in problem.limits.reliability.items()}
+        floors = {
+            key: {states[k]: floor for k, floor in getattr(problem.limits, key).items()}
+            for key in ("reliability", "condition")
+        }
         problem = attrs.evolve(
             problem,
             states=states,
             state_order="best-first" if best_first else "worst-first",
-            objective=sm.MaxReliability(states[level]) if level else problem.objective,
-            limits=attrs.evolve(problem.limits, reliability=floors),
+            objective=type(problem.objective)(states[level]) if level else problem.objective,
+            limits=attrs.evolve(problem.limits, **floors),
         )
     assert sm.Problem.from_dict(json.loads(json.dumps(problem.to_dict()))) == problem
 
@@ -116,7 +119,7 @@ WEAR = "types.pump.transition"
         ("types.pump.cost.0.1", None, "types.pump.cost, row 0, column 1: is marked as not offered"),
         ("types.pump.cost.1", [0, 0], "types.pump.cost, row 1: has 2 entries, expected 3"),
         ("types.pump.cost", [[0, 0, 0], [5, 0, 0], [9, 4, 0]], "types.pump.cost: has amounts only"),
-        ("types.pump.time", DROP, 'types.pump: key "time" is missing'),
+        ("types.pump.cost", DROP, 'types.pump: key "cost" is missing'),
         (f"{WEAR}.1", [0.3, 0.6, 0], f"{WEAR}, row 1: sums to 0.9, expected 1"),
         (f"{WEAR}.1", [0.3, 0.6, 0.1], f"{WEAR}, row 1, column 2: found 0.1, expected 0"),
         (WEAR, [[100, 0, 0], [30, 70, 0], [10, 20, 70]], f"{WEAR}: rows sum to 100"),

@@ -54,7 +54,7 @@ def test_a_small_report_has_every_part(shown, paper):
     page, result = shown(paper)
     assert "Optimal" in page.inner_text("#verdict")
     assert page.locator("#diagram figcaption").all_inner_texts() == ["Before", "After"]
-    assert page.locator("#work td:nth-child(2)").all_inner_texts()[:-1] == list(result.plan.targets)
+    assert page.locator("#work td:nth-child(2)").all_inner_texts() == list(result.plan.targets)
     for section, words in {
         "weakest": "4%",
         "savings": "With savings",
@@ -67,7 +67,7 @@ def test_a_small_report_has_every_part(shown, paper):
 def test_ten_thousand_components_stay_readable(shown):
     page, result = shown(sm.Problem.from_dict(plant(1, 10_000)))
     assert page.evaluate("document.body.scrollHeight") < 5000
-    assert page.locator("details tr").count() == len(result.plan.actions) + 2
+    assert page.locator("details tr").count() == len(result.plan.actions) + 1
     assert page.locator("#weakest svg").count() == 3
     assert 1 <= printed_pages(page) <= 6
 

@@ -70,4 +70,4 @@ def _by(optimizer: Optimizer, run: Run) -> Outcome:
 def _proven(outcome: Outcome, run: Run) -> bool:
     if outcome.targets is None or outcome.bound is None:
         return False
-    return relative_gap(float(run.evaluate(outcome.targets).loss[0]), outcome.bound) <= GAP
+    return relative_gap(run.judge.loss_of(np.asarray(outcome.targets)), outcome.bound) <= GAP

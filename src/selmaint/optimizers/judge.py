@@ -18,6 +18,7 @@ class Judge:
     def __init__(self, problem: Problem, evaluator: Evaluator) -> None:
         self.problem, self.evaluator = problem, evaluator
         self.layout, self.ledger = evaluator.layout, evaluator.ledger
+        self._last: tuple[Ints, Floats] | None = None
         caps = self.ledger.caps(problem.limits)
         self.limited = np.flatnonzero(np.isfinite(caps))
         self.caps = caps[self.limited]
@@ -37,8 +38,14 @@ class Judge:
     def loss(self, amounts: Floats) -> Floats:
         return losses(self.problem.objective, amounts, self.ledger)
 
+    def amounts_of(self, plan: Ints) -> Floats:
+        """One plan's amounts, as a column. The last is kept, since an answer is checked often."""
+        if self._last is None or not np.array_equal(self._last[0], plan):
+            self._last = plan.copy(), self.evaluator.amounts(plan[None])
+        return self._last[1]
+
     def loss_of(self, plan: Ints) -> float:
-        return float(self.loss(self.evaluator.amounts(plan[None]))[0])
+        return float(self.loss(self.amounts_of(plan))[0])
 
     def feasible(self, amounts: Floats) -> Bools:
         return np.asarray((amounts[self.limited] <= self.caps[:, None]).all(axis=0))

@@ -92,6 +92,11 @@ class Run:
     def evaluate(self, plans: ArrayLike) -> Scores:
         judge, array = self.judge, self.checked(plans)
         amounts = judge.evaluator.amounts(array)
+        loss, feasible = self.note(array, amounts, judge)
+        return Scores(loss, feasible, judge.violation(amounts), judge.ledger.figures(amounts))
+
+    def note(self, array: Ints, amounts: Floats, judge: Judge) -> tuple[Floats, Bools]:
+        """Keep the best of some plans that have been evaluated, and return their losses and fit."""
         loss, feasible = judge.loss(amounts), judge.feasible(amounts)
         self._evaluations += len(array)
         if feasible.any():
@@ -99,7 +104,7 @@ class Run:
             ties = amounts[judge.ledger.tie_breaks]
             at = least[np.lexsort(ties[::-1, least])[0]]
             self._consider((float(loss[at]), *ties[:, at].tolist()), array[at])
-        return Scores(loss, feasible, judge.violation(amounts), judge.ledger.figures(amounts))
+        return loss, feasible
 
     def report(self, fraction: float, *, evaluations: int = 0) -> None:
         self._evaluations += int(evaluations)

@@ -9,7 +9,7 @@ from selmaint.errors import InputError, PluginError, blamed, warn
 from selmaint.problem.layout import Layout, Lineup
 from selmaint.savings.base import Repair, SavingModel
 from selmaint.savings.models import PROPORTIONAL
-from selmaint.support.arrays import numbered, offsets, owners, ranges
+from selmaint.support.arrays import numbered, offsets, owners, ranges, row_sums
 from selmaint.support.values import Floats, Ints, is_number
 from selmaint.support.wording import show
 from selmaint.system.states import Scale
@@ -59,6 +59,11 @@ class Batches:
 
     def on(self, lineup: Lineup) -> Callable[[Ints], Floats]:
         """A function from a lineup's targets to the sums of `net` in each of its subsystems."""
+        if len(self._layout.group_size) == self._layout.size:  # every batch is of one
+            own = self.batch[lineup.component]
+            return lambda targets: row_sums(
+                self.net.take(self.table[own + targets] + 1, 1), lineup.start
+            )
         first, count = self._first[lineup.subsystems], self._count[lineup.subsystems]
         starts = offsets(count)
         batch = self.batch[lineup.component] + (starts[:-1] - first)[lineup.entry]

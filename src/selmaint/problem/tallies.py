@@ -9,6 +9,7 @@ from selmaint.errors import PluginError, blamed
 from selmaint.objectives.base import PricedObjective
 from selmaint.problem.layout import Layout, Lineup
 from selmaint.problem.rows import LOSS, Below, Row
+from selmaint.support.arrays import row_sums
 from selmaint.support.values import LARGEST, Floats, Ints, is_number
 from selmaint.support.wording import show
 from selmaint.system.component import Component
@@ -61,6 +62,6 @@ class Tallies:
         def write(targets: Ints, sums: Floats) -> None:
             entries = first + targets if rows else targets
             for row, out in zip(rows, sums, strict=True):
-                np.add.reduceat(self.table[row].take(entries), lineup.start, out=out)
+                out[:] = row_sums(self.table[row].take(entries), lineup.start)
 
         return write

@@ -36,6 +36,11 @@ def run_lengths(starts: Ints, total: int) -> Ints:
     return np.asarray(np.append(starts[1:], total)[: len(starts)] - starts)
 
 
+def row_sums(values: Floats, starts: Ints) -> Floats:
+    """The sum of each row, along the last axis. No row may be empty."""
+    return values if len(starts) == values.shape[-1] else np.add.reduceat(values, starts, axis=-1)
+
+
 def first_minima(values: Floats, starts: Ints) -> Ints:
     """The position of the first smallest value in each row. No row may be empty."""
     least = np.repeat(np.minimum.reduceat(values, starts), run_lengths(starts, len(values)))

@@ -8,7 +8,7 @@ do not disagree. Otherwise it is refused.
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -37,12 +37,14 @@ class _Written(NamedTuple):
 
 
 def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]]:
-    """The value in each row of each field; `None` where it is at fault."""
-    written = {field: _written(sheet, field) for field in fields}
-    votes = {
-        field: Counter(filter(None, (_mark(w, field) for w in column.values())))
-        for field, column in written.items()
-    }
+    """The value in each row of each field; `None` where it is at fault or blank."""
+    texts = {f: Counter(cell for cell in sheet.cells[f] if isinstance(cell, str)) for f in fields}
+    written = {field: _written(texts[field], _kind(field)) for field in fields}
+    votes: dict[str, Counter[str]] = {field: Counter() for field in fields}
+    for field, column in written.items():
+        for text, each in column.items():
+            if shown := _mark(each, _kind(field)):
+                votes[field][shown] += texts[field][text]
     everywhere = sum(votes.values(), Counter[str]())
     columns = []
     for field in fields:
@@ -52,21 +54,30 @@ def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]
         elif mark is None:
             hints = {*everywhere, _guess(sheet, field, written)} - {None}
             mark = hints.pop() if len(hints) == 1 else None
-        columns.append(_values(sheet, field, written[field], mark))
+        units = Counter[str]()
+        for text, each in written[field].items():
+            units[each.unit] += texts[field][text] * bool(each.unit)
+        usual = units.most_common(1)[0][0] if units else ""
+        columns.append(_values(sheet, field, written[field], mark, usual))
     return columns
 
 
-def _written(sheet: Sheet, field: str) -> dict[int, _Written]:
+def _kind(field: str) -> str:
+    """How a field's numbers may be written."""
+    return "cost" if field == "loss" else field
+
+
+def _written(texts: Iterable[str], kind: str) -> dict[str, _Written]:
     found = {}
-    for at, cell in enumerate(sheet.cells[field]):
-        if isinstance(cell, str):
-            plain = unicodedata.normalize("NFKC", cell[:100]).replace("−", "-").replace("’", "'")
-            match = _NUMBER.fullmatch(" ".join(plain.split()))
-            if match and not (match[1] and match[5]):
-                unit = match[1] or match[5]
-                fits = unit == "%" if field == "probability" else _is_currency(unit)
-                if not unit or (fits and field in ("cost", "probability")):
-                    found[at] = _Written(match[2], match[3], match[4] or "", unit)
+    for text in texts:
+        plain = unicodedata.normalize("NFKC", text[:100]).replace("−", "-").replace("’", "'")
+        match = _NUMBER.fullmatch(" ".join(plain.split()))
+        if match and not (match[1] and match[5]):
+            unit = match[1] or match[5]
+            if not unit or (
+                unit == "%" if kind == "probability" else kind == "cost" and _is_currency(unit)
+            ):
+                found[text] = _Written(match[2], match[3], match[4] or "", unit)
     return found
 
 
@@ -88,7 +99,7 @@ def _mark(written: _Written, field: str) -> str | None:
     return None if could_group and field != "probability" else marks[-1]
 
 
-def _guess(sheet: Sheet, field: str, table: Mapping[str, dict[int, _Written]]) -> str | None:
+def _guess(sheet: Sheet, field: str, table: Mapping[str, dict[str, _Written]]) -> str | None:
     """The decimal mark of a column in which no number shows it."""
     column = table[field].values()
     marks = {c for written in column for c in written.digits if c in ".,"}
@@ -110,25 +121,21 @@ def _guess(sheet: Sheet, field: str, table: Mapping[str, dict[int, _Written]]) -
 
 
 def _values(
-    sheet: Sheet, field: str, written: dict[int, _Written], mark: str | None
+    sheet: Sheet, field: str, written: dict[str, _Written], mark: str | None, usual: str
 ) -> list[float | None]:
-    units = Counter(w.unit for w in written.values() if w.unit)
     in_percent = field == "probability" and re.search("%|percent", fold(sheet.header(field)))
-    values: list[float | None] = [None] * len(sheet)
-    for at, cell in enumerate(sheet.cells[field]):
-        try:
-            if cell is None:
-                continue
-            unit = written[at].unit if at in written else "%" * isinstance(cell, Percent)
-            if unit and units and unit != (usual := units.most_common(1)[0][0]):
-                raise InputError(f"found {show(cell)} among amounts in {usual}; use one currency")
-            value = _value(cell, written.get(at), mark, field)
-            if not isinstance(cell, Percent) and (unit == "%" or in_percent):
-                value /= 100
-            values[at] = (probability if field == "probability" else number)(float(value))
-        except InputError as error:
-            sheet.refuse(at, field, str(error))
-    return values
+
+    def read(cell: Cell) -> float:
+        own = written.get(cell) if isinstance(cell, str) else None
+        unit = own.unit if own else "%" * isinstance(cell, Percent)
+        if unit and usual and unit != usual:
+            raise InputError(f"found {show(cell)} among amounts in {usual}; use one currency")
+        value = _value(cell, own, mark, _kind(field))
+        if not isinstance(cell, Percent) and (unit == "%" or in_percent):
+            value /= 100
+        return probability(float(value)) if field == "probability" else number(float(value))
+
+    return sheet.read(field, read)
 
 
 def _value(cell: Cell, written: _Written | None, mark: str | None, field: str) -> Decimal:

@@ -1,13 +1,15 @@
 """A table's rows, with its columns known by field."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
+from typing import Any
 
 from selmaint.errors import Faults, InputError, warn
 from selmaint.io.tables.columns import Columns
-from selmaint.io.tables.grid import Cell, Odd, Row, text_of
+from selmaint.io.tables.grid import Cell, Odd, Row, each_once, text_of
 from selmaint.io.tables.header import Headed, find_header
 from selmaint.io.tables.table import Table
+from selmaint.support.values import Value
 from selmaint.support.wording import listing, show
 from selmaint.system.component import MOST_COMPONENTS
 
@@ -58,6 +60,22 @@ class Sheet:
 
     def refuse(self, at: int, field: str, message: str) -> None:
         self.faults.add(self.place(at, field), message)
+
+    def read(self, field: str, convert: Callable[[Cell], Value]) -> list[Value | None]:
+        """A column's values, with `None` for a cell that is blank or at fault."""
+
+        def outcome(cell: Cell | None) -> Value | InputError | None:
+            try:
+                return None if cell is None or cell == "" else convert(cell)
+            except InputError as error:
+                return error
+
+        values: list[Any] = each_once(outcome, self.cells[field])
+        for at, value in enumerate(values if InputError in set(map(type, values)) else ()):
+            if isinstance(value, InputError):
+                self.refuse(at, field, str(value))
+                values[at] = None
+        return values
 
     def extras(self) -> dict[str, list[str]]:
         """The text of the columns that are no field, by header."""

@@ -15,7 +15,7 @@ class Effort:
     tabled_options: int = 8_000_000  # the same, over all distinct groups
     searched_groups: int = 400  # the most groups in a searched subsystem
     partial_options: int = 40_000  # partial options that such a search keeps
-    site_share: float = 0.3  # a site with more of the subsystems is not searched, but branched on
+    small_site: int = 12  # subsystems; a site with more, and with over half of all, is branched on
     branches: int = 3000  # the most knapsacks that branching may take
     first_core: int = 150  # options in the first core
     # Tried in turn until one closes the core, each with its most states or nodes.

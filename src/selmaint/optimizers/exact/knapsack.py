@@ -87,7 +87,8 @@ class Knapsack:
             found = np.flatnonzero(np.isin(catalogue.kind, catalogue.unlisted))
             values, finite = self._weigh(catalogue.amounts[:, found])
             values -= self._least[:, catalogue.kind[found[finite]]]
-            fits = (values[1:] <= self._room[:, None]).all(axis=0)
+            # One that overruns a priced row is kept: it is what shows that row to need a price.
+            fits = ~(values[1:][self._room == 0] > 0).any(axis=0)
             option = np.append(self._listed[0], found[finite][fits])
             values = np.hstack((self._listed[1], values[self._rows][:, fits] / self._unit))
             order = np.argsort(catalogue.kind[option], kind="stable")

@@ -39,8 +39,7 @@ class Exact(BuiltIn):
 
 
 def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) -> Outcome:
-    judge = _linear(run.judge)
-    run.evaluate([run.layout.lowest, run.layout.highest])
+    judge = _linear(run)
     try:
         sites = SearchedSites(Catalogue(run, effort))
     except OutOfTimeError:
@@ -86,7 +85,8 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
     return Outcome(plan, bound=min(first.bound, loss), message=message)
 
 
-def _linear(judge: Judge) -> Judge:
+def _linear(run: Run) -> Judge:
+    judge = run.judge
     if judge.weights is None:
         raise DeclinedError(
             f"objective {type(judge.problem.objective).__name__} is not linear in the figures"
@@ -94,13 +94,14 @@ def _linear(judge: Judge) -> Judge:
         )
     for plan in (judge.layout.lowest, judge.layout.highest):
         _checked_loss(judge, plan)
+        run.note(plan[None], judge.amounts_of(plan), judge)
     return judge.narrowed
 
 
 def _checked_loss(judge: Judge, plan: Ints) -> float:
     """A plan's loss. A proof from the weights is worth nothing if they do not give the loss."""
     assert judge.weights is not None
-    amounts = judge.evaluator.amounts(plan[None])
+    amounts = judge.amounts_of(plan)
     loss, declared = float(judge.loss(amounts)[0]), float(weighted(judge.weights, amounts)[0])
     if not math.isclose(loss, declared, rel_tol=1e-8):
         name = type(judge.problem.objective).__name__

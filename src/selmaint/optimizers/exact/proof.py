@@ -41,7 +41,8 @@ class Proof:
         value, *used = (float(weighted(weights, amounts)[0]) for weights in self.matrix)
         if value < self.value and (used <= self.caps).all():
             self.plan, self.value = plan, value
-            self.run.evaluate(plan)
+            if self.catalogue.is_true:
+                self.run.note(plan[None], amounts, self.run.judge.narrowed)
 
     def solve(self, on_priced: Callable[[], object] = object) -> None:
         """`on_priced` is called once there are prices, after which a good plan comes quickly."""

@@ -4,9 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import ClassVar
 
-import numpy as np
-
 from selmaint.problem.rules.base import Combiner, Compound, Rule, complement
+from selmaint.support.arrays import row_sums
 from selmaint.support.values import Floats, Ints
 from selmaint.system.states import Scale
 
@@ -29,7 +28,7 @@ class Summing(Rule, Combiner):
         """The miss of a block whose terms have this sum."""
 
     def combine(self, terms: Floats, starts: Ints, blocks: Ints, levels: Sequence[int]) -> Floats:
-        return self.miss(np.add.reduceat(terms, starts, axis=1))
+        return self.miss(row_sums(terms, starts))
 
 
 class Best(Summing):

@@ -20,6 +20,7 @@ class Options(ABC):
         least: For each of those, a bound on each amount from below.
         most: The same from above, over the options in which that amount is finite.
         breadth: How many components there are in one option of each of them, together.
+        is_true: Whether `amounts_of` gives a plan's true amounts.
     """
 
     kind: Ints
@@ -30,6 +31,7 @@ class Options(ABC):
     least: Floats
     most: Floats
     breadth: int
+    is_true = True
 
     def __init__(self, run: Run, effort: Effort) -> None:
         self.run, self.effort, self.layout = run, effort, run.layout
@@ -56,4 +58,4 @@ class Options(ABC):
 
     def amounts_of(self, plan: Ints) -> Floats:
         """A plan's amounts, as a column, on the terms on which options are offered."""
-        return self.evaluator.amounts(plan[None])
+        return self.run.judge.narrowed.amounts_of(plan)

@@ -81,7 +81,6 @@ class SiteSearch:
         own = catalogue.amounts[:, self._option]
         self._terms = self._curves.terms(own)
         self._telling = np.vstack((own[self._rows], self._terms[bearing]))
-        self._caps = caps[self._rows]
         self.complete = np.full(len(sites), np.inf)
 
     def find(self, most: Floats, width: int) -> Found:
@@ -169,8 +168,7 @@ class SiteSearch:
         for turn in range(turns.max() + 1):
             self._run.tick()
             going = turns[box] > turn
-            fits = (sums[: len(self._rows)] <= self._caps[:, boxes.site[box]] * (1 + 1e-12)).all(0)
-            ended.append((box[~going & fits], number[~going & fits]))
+            ended.append((box[~going], number[~going]))
             beam = self._beam
             while lengths[first_offer[box[going]] + turn].sum() > _MOST_MADE and beam > 1:
                 beam //= 2

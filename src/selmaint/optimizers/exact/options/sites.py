@@ -29,7 +29,7 @@ class SearchedSites:
         self.catalogue, self._curves = catalogue, catalogue.evaluator.curves
         layout, kinds = catalogue.layout, catalogue.kinds
         curved, width = self._curves.scale.any(axis=0), np.bincount(layout.site)
-        large = width > max(catalogue.effort.site_share * width[curved].sum(), 1)
+        large = width > max(width[curved].sum() / 2, catalogue.effort.small_site)
         large[layout.site[np.isin(kinds.of_subsystem, catalogue.unlisted)]] = True
         self.sites: Ints = np.flatnonzero(curved & ~large)
         self.branched: Ints = np.flatnonzero(curved & large)
@@ -123,6 +123,7 @@ class SiteOptions(Options):
             np.hstack((self._lined(own[:, self._opened], self._site[self._open]), theirs))
             for own, theirs in ((catalogue.least, searched.least), (catalogue.most, searched.most))
         )
+        self.is_true = not len(searched.branched)
         self.breadth = catalogue.breadth + len(searched.members)
         # Each is an option of the catalogue, or the complement of one of a searched site.
         self._option: Ints = np.empty(0, dtype=np.int64)
