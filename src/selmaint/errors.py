@@ -1,15 +1,20 @@
 """Every error and warning that selmaint raises."""
 
+import re
 import sys
 import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import attrs
 
-_MOST_SHOWN = 1000
+_MOST_CAUSES, _IN_FULL, _EXAMPLES = 200, 5, 3
+_PARTICULARS = re.compile(r'"[^"]*"|[-+]?\d[\d.,e+-]*')
+
+AT_COMMAND_LINE = ContextVar("AT_COMMAND_LINE", default=False)
 
 
 class SelmaintError(Exception):
@@ -36,6 +41,31 @@ class Fault:
         return f"{self.place}: {self.message}" if self.place else self.message
 
 
+def by_cause(faults: Iterable[Fault]) -> list[str]:
+    """The text for each cause, in which a long list of alike faults is a few and their count."""
+    causes: dict[tuple[str, ...], list[Fault]] = {}
+    for fault in faults:
+        what = _PARTICULARS.sub("", fault.message.partition(";")[0])
+        causes.setdefault((re.sub(r"\d+", "", fault.place), what), []).append(fault)
+    texts = []
+    for alike in causes.values():
+        if len(alike) <= _IN_FULL:
+            texts.append("\n".join(map(str, alike)))
+            continue
+        varied: dict[str, Fault] = {}
+        for fault in alike:
+            varied.setdefault(fault.message, fault)
+        chosen = dict.fromkeys([*list(varied.values())[:_EXAMPLES], *alike[:_EXAMPLES]])
+        count = f"and {len(alike) - _EXAMPLES:,} more like that, {len(alike):,} in all"
+        texts.append("\n".join([*map(str, list(chosen)[:_EXAMPLES]), count]))
+    return texts
+
+
+def remedy(*, python: str, command: str) -> str:
+    """Whichever way to put a thing right is open to the one who is asking."""
+    return command if AT_COMMAND_LINE.get() else python
+
+
 class InputError(SelmaintError, ValueError):
     """A value, file or table is wrong.
 
@@ -48,10 +78,10 @@ class InputError(SelmaintError, ValueError):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        lines = [str(fault) for fault in self.faults[:_MOST_SHOWN]]
-        if len(self.faults) > _MOST_SHOWN:
-            lines.append(f"and {len(self.faults) - _MOST_SHOWN:,} more faults")
-        return "\n".join(lines)
+        causes = by_cause(self.faults)
+        if len(causes) > _MOST_CAUSES:
+            causes[_MOST_CAUSES:] = [f"and faults of {len(causes) - _MOST_CAUSES:,} more causes"]
+        return "\n".join(causes)
 
 
 class StructureError(InputError):
@@ -106,6 +136,11 @@ class Faults:
             yield
         except InputError as error:
             self.absorb(error, place, joint)
+
+    def warn_of_all(self) -> None:
+        """Give them as warnings, one for each cause."""
+        for text in by_cause(self.found):
+            warn(text)
 
     def raise_any(self) -> None:
         if self.found:

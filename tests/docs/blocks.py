@@ -33,7 +33,7 @@ def outputs(page):
         if title.startswith("examples/"):
             assert body in (ROOT / title).read_text(), f"not an excerpt of {title}:\n{body}"
         elif title:
-            assert any(Path(title).stem in b or "pip install" in b for _, _, b in blocks), title
+            assert page.count(Path(title).stem) > 1 or "pip install" in page, title
             Path(title).write_text(body)
         elif language == "python":
             with redirect_stdout(StringIO()) as printed:

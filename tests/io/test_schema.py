@@ -1,7 +1,13 @@
+import copy
+import re
 import tomllib
+import warnings
+from functools import cache, reduce
+from operator import getitem
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from jsonschema import Draft202012Validator
 
 import selmaint as sm
@@ -62,3 +68,51 @@ def test_random_problems_and_results_fit(problem):
 )
 def test_the_problem_schema_catches_mistakes(data, change):
     assert errors("problem", data | change)
+
+
+def places(node, path=()):
+    yield path
+    if isinstance(node, dict | list):
+        for key in node if isinstance(node, dict) else range(len(node)):
+            yield from places(node[key], (*path, key))
+
+
+# What only the reader can see: whether names exist, and whether numbers fit together.
+BEYOND_SHAPE = re.compile(
+    "unknown (?!key)|is also at|leaves out|sums to|expected 0|not offered|entries|rows|failed state"
+    "|falls from|rises from|better than|offers no|no capacity|no amount|no loss|asks about|no value"
+    "|must have a site|but it has|give both|key .(types|components|cost|transition). is missing"
+    "|expected transition|cannot be used|needs `states`|expected .separate|one subsystem|same name"
+)
+ODD = [None, 1.0, 1, 2.5, -1, -1e-17, 1e101, "", " ", "x", "-", True, [], [1], {}, {"x": 1}]
+
+
+@any_setup
+@settings(max_examples=3 * settings.default.max_examples)
+@given(st.sampled_from(["pumping-station", "school-estate", "nested"]), st.data())
+def test_the_schema_and_the_reader_agree(name, draw):
+    data = copy.deepcopy(document(name))
+    by_shape = {tuple(k if isinstance(k, str) else 0 for k in p): p for p in places(data) if p}
+    *path, last = draw.draw(st.sampled_from(list(by_shape.values())))
+    reduce(getitem, path, data)[last] = draw.draw(st.sampled_from(ODD))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            sm.Problem.from_dict(data)
+    except sm.InputError as error:
+        assert errors("problem", data) or BEYOND_SHAPE.search(str(error))
+    else:
+        assert errors("problem", data) == []
+
+
+@cache
+def document(name):
+    if name == "nested":
+        return sm.load(ROOT / "tests/data/format-1-nested.json").to_dict()
+    data = sm.load_example(name).to_dict()
+    return data | {"components": data["components"][:: 1 if "subsystems" in data else 8]}
+
+
+def test_an_id_may_be_a_whole_number_however_it_is_written(data):
+    data["components"][0]["id"], data["name"] = 1.0, None
+    assert errors("problem", data) == []
+    assert sm.load(data).system.components[0].id == "1"

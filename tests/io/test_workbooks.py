@@ -1,5 +1,6 @@
 import csv
 import datetime
+import re
 import sys
 import zipfile
 
@@ -111,7 +112,7 @@ def test_a_damaged_workbook_is_refused(tmp_path, data):
 
 def test_a_missing_extra_says_what_to_install(tmp_path, data, monkeypatch):
     path = workbook(tmp_path / "a.xlsx", assets=[HEADER])
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.setitem(sys.modules, "openpyxl.utils.datetime", None)
     with pytest.raises(sm.MissingExtraError, match=r"selmaint\[excel\]"):
         sm.load(data, components=path)
 
@@ -125,3 +126,79 @@ def test_a_number_format_names_things_but_never_rounds_a_grade(tmp_path, data):
     rows[2][2] = 1.4
     path = workbook(tmp_path / "a.xlsx", shapes, assets=rows)
     assert 'unknown state "1.4"' in faults(sm.load, data, components=path)[0]
+
+
+def rewritten(path, *changes):
+    """The workbook with its XML changed, as another program would have written it."""
+    other = path.with_name("other.xlsx")
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(other, "w") as new:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+        for pattern, replacement in changes:
+            assert any(re.search(pattern, text) for text in parts.values()), pattern
+            parts = {name: re.sub(pattern, replacement, text) for name, text in parts.items()}
+        for name, text in parts.items():
+            new.writestr(name, text)
+    return other
+
+
+ROWS = [HEADER, ["P1", "pump", 0, "a", 1], ["P2", "pump", 1, "a", 1]]
+STRICT = "http://purl.oclc.org/ooxml"
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [(">P1<", ">P1_x000D_<")],
+        [(r'(<row r="2".*?</row>)(<row r="3".*?</row>)', r"\2\1")],
+        [
+            (r'<c r="E3".*?</c>', ""),
+            ("</sheetData>", '</sheetData><mergeCells><mergeCell ref="E2:E3"/></mergeCells>'),
+        ],
+        [(r"<t>pump</t>", "<r><t>pu</t></r><r><t>mp</t></r><rPh><t>x</t></rPh>")],
+        [(r' r="[A-Z]*\d+"', "")],
+        [(r'(<row r="3".*?</row>)', r'\1<row r="1048576"><c r="XFD1048576" s="0"/></row>')],
+        [
+            ("http://schemas.openxmlformats.org/spreadsheetml/2006", f"{STRICT}/spreadsheetml"),
+            ("http://schemas.openxmlformats.org/officeDocument/2006", f"{STRICT}/officeDocument"),
+        ],
+    ],
+    ids=["escape", "out of order", "merged", "runs", "no references", "far corner", "strict"],
+)
+def test_the_same_cells_stored_another_way_give_the_same_problem(tmp_path, data, changes):
+    path = workbook(tmp_path / "a.xlsx", assets=ROWS)
+    assert sm.load(data, components=rewritten(path, *changes)) == sm.load(data, components=path)
+
+
+def test_a_stray_cell_in_the_last_column_is_carried_under_its_number(tmp_path, data):
+    stray = r'(<c r="E2".*?</c>)', r'\1<c r="XFD2"><v>5</v></c>'
+    path = rewritten(workbook(tmp_path / "a.xlsx", assets=ROWS), stray)
+    assert sm.load(data, components=path).system.components[0].extra == {"column 16384": "5"}
+
+
+def test_the_zero_of_a_formula_that_was_never_calculated_is_not_read(tmp_path, data):
+    rows = [["type", "from", "to", "cost"], ["pump", 0, 2, "=3*3"], ["pump", 1, 2, "=2*2"]]
+    path, saved = workbook(tmp_path / "a.xlsx", prices=rows), r"</f><v\s*(/>|></v>)"
+    plain = (' fullCalcOnLoad="1"', "")
+    for changes in ([(saved, "</f><v>0</v>")], [(saved, "</f><v>0</v>"), plain]):
+        assert (
+            "formula with no saved value"
+            in faults(sm.load, data, repairs=rewritten(path, *changes))[0]
+        )
+    real = rewritten(path, (f"3{saved}", "3</f><v>9</v>"), (saved, "</f><v>0</v>"), plain)
+    assert [row[2] for row in sm.load(data, repairs=real).system.types["pump"].cost] == [9, 0, 0]
+
+
+def test_padding_for_a_percent_sign_is_no_percentage(tmp_path, data):
+    rows = [["type", "from", "to", "cost"], ["pump", 0, 2, 900]]
+    path = workbook(tmp_path / "a.xlsx", {"D2": "0_%"}, prices=rows)
+    assert sm.load(data, repairs=path).system.types["pump"].cost[0][2] == 900
+
+
+def test_awkward_text_survives_the_work_orders(tmp_path, data):
+    data["components"][0] |= {"id": "P_x0041_", "extra": {"a": "x\uffff", "longitude": "-71.06"}}
+    problem = sm.load(data)
+    plan = sm.evaluate(problem, {"P_x0041_": 2})
+    for name in ("o.xlsx", "o.csv"):
+        sm.write_work_orders(plan, tmp_path / name)
+        assert sm.read_work_orders(problem, tmp_path / name) == plan.targets
+    assert (tmp_path / "o.csv").read_text().endswith(",-71.06\n")

@@ -65,7 +65,7 @@ def spoilt(estate, change):
         (lambda d: d.update(sites={"x": {"loss": [1, 0, 0]}}), 'sites: unknown site "x"'),
         (
             lambda d: d.update(structure="seperate"),
-            'structure: unknown structure "seperate"; did you',
+            'structure: found "seperate", expected "separate"',
         ),
     ],
 )

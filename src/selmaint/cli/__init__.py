@@ -3,7 +3,7 @@
 import click
 
 from selmaint import __version__
-from selmaint.cli import analysis, information, planning
+from selmaint.cli import analysis, information, planning, starting
 from selmaint.cli.messages import Commands
 
 
@@ -19,6 +19,7 @@ def main() -> None:
 
 
 for _command in (
+    starting.init,
     *(planning.solve, planning.evaluate, planning.validate, analysis.tradeoff, analysis.report),
     *(information.example, information.plugins, information.schema),
 ):

@@ -8,7 +8,7 @@ import click
 import selmaint as sm
 from selmaint.cli.inputs import Inputs, Solving, input_options, plain_value, solving_options
 from selmaint.cli.messages import NO_PLAN
-from selmaint.cli.outputs import Output, check_output, output_options
+from selmaint.cli.outputs import Output, output_options
 from selmaint.cli.planning import conclude, solved
 from selmaint.report import check_report_target
 
@@ -42,11 +42,11 @@ def tradeoff(
 ) -> None:
     """Show the best that can be achieved at each budget, or length of break."""
     inputs = Inputs(**given)
-    target = Output(form, output, inputs.paths())
+    target = Output(form, output)
     if at and points is not None:
         raise sm.InputError("replaces --points; give one of them", "--at")
     curve = sm.tradeoff(
-        inputs.problem(),
+        inputs.problem(target.path),
         resource,
         points=11 if points is None else points,
         at=at or None,
@@ -76,8 +76,7 @@ def report(
 ) -> None:
     """Solve, and write one self-contained page for a manager."""
     inputs = Inputs(**given)
-    check_output(output, inputs.paths())
     check_report_target(output)
-    result = solved(inputs, solving)
+    result = solved(inputs, solving, output)
     sm.write_report(result, output, time_limit=solving.time_limit)
     conclude(result, quiet=False)

@@ -1,28 +1,33 @@
 """The options that say what to read, and how to solve it."""
 
 import json
+import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
+from pathlib import Path
 from typing import Any, TypeVar
 
 import attrs
 import click
 
 from selmaint.errors import InputError, located
-from selmaint.io.files import path_name, read_bytes, read_stream
-from selmaint.io.load import load_bytes
-from selmaint.io.tables.columns import COMPONENTS, REPAIRS, TRANSITIONS, WORK_ORDERS
-from selmaint.io.tables.parts import TableParts
+from selmaint.io.files import path_name, read_stream
+from selmaint.io.load import Document
+from selmaint.io.tables.columns import COMPONENTS, REPAIRS, SITES, TRANSITIONS, WORK_ORDERS
+from selmaint.io.tables.named import Options
 from selmaint.io.tables.table import Table
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer
 from selmaint.plugins.fields import build
 from selmaint.problem.problem import Problem
+from selmaint.support.values import number
 from selmaint.support.wording import Known, show
+from selmaint.system.states import State
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_TABLES = {c.table: c for c in (COMPONENTS, REPAIRS, TRANSITIONS, WORK_ORDERS)}
+_STDIN = "standard input"
+_TABLES = {c.table: c for c in (COMPONENTS, REPAIRS, TRANSITIONS, SITES, WORK_ORDERS)}
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:
@@ -45,11 +50,7 @@ def file_option(flag: str, metavar: str, text: str, *names: str) -> Callable[[An
     return click.option(flag, *names, metavar=metavar, help=text, multiple=True, callback=only)
 
 
-input_options = together(
-    click.argument("file"),
-    file_option("--components", "TABLE", "The asset register: CSV, TSV or xlsx."),
-    file_option("--repairs", "TABLE", "The cost and time of each repair."),
-    file_option("--transitions", "TABLE", "How each type wears in a mission."),
+table_options = together(
     click.option(
         "--column",
         multiple=True,
@@ -59,6 +60,16 @@ input_options = together(
     click.option("--sheet", multiple=True, metavar="[TABLE=]NAME", help="The worksheet to read."),
     click.option("--encoding", metavar="NAME", help="The code page of tables, such as cp1250."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark of tables."),
+)
+input_options = together(
+    click.argument("file"),
+    file_option("--components", "TABLE", "The asset register: CSV, TSV or xlsx."),
+    file_option("--repairs", "TABLE", "The cost and time of each repair."),
+    file_option("--transitions", "TABLE", "How each type wears in a mission."),
+    file_option("--sites", "TABLE", "The loss of each site, by state."),
+    table_options,
+    click.option("--budget", type=float, metavar="AMOUNT", help="In place of the file's limit."),
+    click.option("--break-time", type=float, metavar="TIME", help="In place of the file's limit."),
 )
 
 
@@ -91,54 +102,83 @@ def solving_options(command: Callable[..., None]) -> Callable[..., None]:
     return gather
 
 
-@attrs.frozen(kw_only=True)
+@attrs.define(kw_only=True)
 class Inputs:
     """The values of `input_options`, and the work orders of a command that takes some."""
 
     file: str
-    components: str | None
-    repairs: str | None
-    transitions: str | None
+    components: str | None = None
+    repairs: str | None = None
+    transitions: str | None = None
+    sites: str | None = None
     column: tuple[str, ...]
     sheet: tuple[str, ...]
     encoding: str | None
     decimal: Any
+    budget: float | None = None
+    break_time: float | None = None
     plan: str | None = None
+    _orders: Table | None = attrs.field(default=None, init=False)
 
-    def paths(self) -> list[str]:
-        return [self.file, *filter(None, (getattr(self, kind) for kind in _TABLES))]
-
-    def problem(self) -> Problem:
-        tables = {kind: table for kind, table in self.tables().items() if kind != "plan"}
+    def problem(self, output: str | None = None) -> Problem:
+        """`output` is what the command will write, which must be none of its inputs."""
         if self.file == "-":
-            name = "standard input"
-            return load_bytes(read_stream(sys.stdin.buffer, name), name, TableParts(tables))
-        return load_bytes(read_bytes(self.file), path_name(self.file), TableParts(tables))
+            document = Document.parse(read_stream(sys.stdin.buffer, _STDIN), _STDIN)
+        else:
+            document = Document.read(self.file)
+        given = self.options({kind: str(own.get("path")) for kind, own in document.named().items()})
+        self._orders = Table(**given.pop("plan")) if "plan" in given else None
+        tables = document.tables(given)
+        if output is not None:
+            _check_no_input(output, [self.file, self.plan, *(t.source for t in tables.values())])
+        return attrs.evolve(document, data=self._overridden(document.data)).problem(tables)
 
-    def tables(self) -> dict[str, Table]:
+    def orders(self, problem: Problem) -> dict[str, State] | None:
+        from selmaint.io.orders.read import read_work_orders
+
+        return None if self._orders is None else read_work_orders(problem, self._orders)
+
+    def _overridden(self, data: Any) -> Any:
+        limits: dict[str, float] = {}
+        for key, flag, value in (
+            ("cost", "--budget", self.budget),
+            ("time", "--break-time", self.break_time),
+        ):
+            with located(flag):
+                limits |= {} if value is None else {key: number(value)}
+        if limits and isinstance(data, dict) and isinstance(own := data.get("limits") or {}, dict):
+            return data | {"limits": own | limits}
+        return data
+
+    def options(self, named: Mapping[str, str]) -> dict[str, Options]:
         """An option that names no table is for the first with that field, or the first workbook."""
-        given = [kind for kind in _TABLES if getattr(self, kind) is not None]
-        columns: dict[str, dict[str, str]] = {kind: {} for kind in given}
+        paths = {kind: getattr(self, kind) or named.get(kind) for kind in _TABLES}
+        given = [kind for kind, path in paths.items() if path or getattr(self, kind) is not None]
+        shared = {"encoding": self.encoding, "decimal": self.decimal}
+        options: dict[str, Options] = {}
+        for kind in given:
+            own = shared | {"source": getattr(self, kind)}
+            options[kind] = {key: value for key, value in own.items() if value is not None}
         for key, header in pairs(self.column, "--column", "state=Grade").items():
             kind, _, field = key.rpartition(".")
             fitting = [other for other in given if field in _TABLES[other].fields]
-            columns[_given(kind or [*fitting, *given, ""][0], given, "--column")][field] = header
-        sheets = {}
+            kind = _given(kind or [*fitting, *given, ""][0], given, "--column")
+            options[kind].setdefault("columns", {})[field] = header
         for option in self.sheet:
             kind, _, name = option.partition("=")
             if not name or kind not in _TABLES:
-                books = [other for other in given if ".xls" in getattr(self, other).lower()]
+                books = [other for other in given if ".xls" in str(paths[other]).lower()]
                 kind, name = [*books, *given, ""][0], option
-            if kind in sheets:
+            if "sheet" in options[_given(kind, given, "--sheet")]:
                 raise InputError(f"is given twice for {kind}; use TABLE=NAME, once each", "--sheet")
-            sheets[_given(kind, given, "--sheet")] = name
-        shared = {"encoding": self.encoding, "decimal": self.decimal}
-        return {
-            kind: Table(
-                getattr(self, kind), columns=columns[kind], sheet=sheets.get(kind), **shared
-            )
-            for kind in given
-        }
+            options[kind]["sheet"] = name
+        return options
+
+
+def _check_no_input(path: str, inputs: Iterable[Any]) -> None:
+    for other in filter(None, inputs):
+        if os.path.isfile(path) and os.path.isfile(other) and Path(path).samefile(other):  # noqa: PTH113
+            raise InputError("is one of the input files; choose another --output", path_name(path))
 
 
 def _given(kind: str, given: list[str], option: str) -> str:

@@ -5,11 +5,12 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import click
 
-from selmaint.errors import SelmaintError, SelmaintWarning
+from selmaint.errors import AT_COMMAND_LINE, SelmaintError, SelmaintWarning
 from selmaint.problem.result import Progress
 from selmaint.support.wording import printable
 
@@ -33,6 +34,7 @@ class Commands(click.Group):
                 said.add(str(message))
                 say(str(message), "warning: ")
 
+        ctx.call_on_close(partial(AT_COMMAND_LINE.reset, AT_COMMAND_LINE.set(True)))
         with warnings.catch_warnings():
             warnings.simplefilter("always", SelmaintWarning)
             warnings.showwarning = show

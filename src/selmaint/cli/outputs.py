@@ -1,6 +1,5 @@
 """Standard output, or the file that `--output` names."""
 
-import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -34,22 +33,15 @@ def emit(text: str) -> None:
     sys.stdout.flush()
 
 
-def check_output(path: str, inputs: Iterable[str]) -> None:
-    check_writable(path)
-    for other in inputs:
-        if os.path.isfile(path) and os.path.isfile(other) and Path(path).samefile(other):  # noqa: PTH113
-            raise InputError("is one of the input files; choose another --output", path_name(path))
-
-
 class Output:
     """Where a result goes and in which form, checked before any work is done."""
 
-    def __init__(self, form: str | None, path: str | None, inputs: Iterable[str]) -> None:
+    def __init__(self, form: str | None, path: str | None) -> None:
         self.path = None if path == "-" else path
         self.form = form or "table"
         if self.path is None:
             return
-        check_output(self.path, inputs)
+        check_writable(self.path)
         ending = Path(self.path).suffix.lower()
         implied = _ENDINGS.get(ending)
         if form is None and implied is None and ending:

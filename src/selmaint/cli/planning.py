@@ -24,8 +24,8 @@ from selmaint.system.states import Scale
 def solve(solving: Solving, form: str | None, output: str | None, **given: Any) -> None:
     """Find the best plan for the problem in FILE (- is standard input)."""
     inputs = Inputs(**given)
-    target = Output(form, output, inputs.paths())
-    result = solved(inputs, solving)
+    target = Output(form, output)
+    result = solved(inputs, solving, target.path)
     if result.plan is None and target.rows_only and target.path:
         say(f"{target.path} was not written, because there is no plan.")
     else:
@@ -34,9 +34,9 @@ def solve(solving: Solving, form: str | None, output: str | None, **given: Any) 
     conclude(result, quiet=not (target.path or target.rows_only))
 
 
-def solved(inputs: Inputs, solving: Solving) -> sm.Result:
-    problem = inputs.problem()
-    start = sm.read_work_orders(problem, inputs.tables()["plan"]) if inputs.plan else None
+def solved(inputs: Inputs, solving: Solving, output: str | None) -> sm.Result:
+    problem = inputs.problem(output)
+    start = inputs.orders(problem)
     with progress_bar() as progress:
         return sm.solve(
             problem,
@@ -74,11 +74,11 @@ def evaluate(target: tuple[str, ...], form: str | None, output: str | None, **gi
     """
     inputs = Inputs(**given)
     out, changes = (
-        Output(form, output, inputs.paths()),
+        Output(form, output),
         pairs(target, "--target", "P1=3", last=True),
     )
-    problem = inputs.problem()
-    targets = sm.read_work_orders(problem, inputs.tables()["plan"]) if inputs.plan else {}
+    problem = inputs.problem(out.path)
+    targets = inputs.orders(problem) or {}
     plan = sm.evaluate(problem, targets | changes)
     out.write(lambda: plan_summary(problem, plan), plan.to_dict, lambda: order_rows(plan.actions))
     for violation in plan.violations if out.path or out.rows_only else ():

@@ -6,7 +6,7 @@ from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.problem import Problem
 from selmaint.problem.rules import rule_of
 from selmaint.problem.rules.base import Compound, Rule
-from selmaint.support.wording import counted, listing, show
+from selmaint.support.wording import counted, listing, printable, show
 from selmaint.system.blocks import Series, compounds
 from selmaint.system.component import Component
 from selmaint.system.states import Scale
@@ -17,7 +17,11 @@ _MOST_NAMES = 4
 
 
 def assumptions(problem: Problem) -> list[str]:
-    """When the system works, and when each of its subsystems does."""
+    """When the system works, and what its reader had to say."""
+    return [*_structure(problem), *map(printable, problem.notes)]
+
+
+def _structure(problem: Problem) -> list[str]:
     evaluator, subsystems = Evaluator.of(problem), problem.system.subsystems
     sites = len(evaluator.layout.sites)
     if problem.system.separate:

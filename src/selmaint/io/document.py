@@ -47,7 +47,7 @@ def _syntax(name: str, kind: str, reason: str, text: str, line: int, column: int
     elif kind == "TOML" and re.search(r"\b(null|None)\b", near):
         remedy = 'TOML has no null, so write "-" for a repair that is not offered'
     elif kind == "TOML" and line == 1 and "=" not in near and re.search("[,;\t]", near):
-        remedy = "if this is a table, give it as --components, --repairs or --transitions"
+        remedy = "if this is a table, name it in a problem file, which `selmaint init` can write"
     place = f"{name}, line {line}, column {column}"
     return InputError(f"not valid {kind} ({reason}) near {show(near)}; {remedy}", place)
 

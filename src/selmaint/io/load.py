@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from selmaint.errors import Faults, InputError
+import attrs
+
+from selmaint.errors import Faults, InputError, located
 from selmaint.io.decode.problem import decode_problem
 from selmaint.io.document import parse_document
 from selmaint.io.files import FilePath, path_name, read_bytes
+from selmaint.io.tables.named import KINDS, Options, named_tables, opened, options_of, overridden
 from selmaint.io.tables.parts import TableParts
-from selmaint.io.tables.table import TableSource
+from selmaint.io.tables.table import Table, TableSource
 from selmaint.problem.problem import Problem
 from selmaint.support.wording import listing, show
 
@@ -22,30 +25,68 @@ def load(
     components: TableSource | None = None,
     repairs: TableSource | None = None,
     transitions: TableSource | None = None,
+    sites: TableSource | None = None,
 ) -> Problem:
-    """Read a problem file in format 1, as JSON or TOML.
+    """Read a problem file in format 1, as JSON or TOML, with the tables that it names.
 
     Each table replaces that part of the file, which may then leave it out. A table is the path of
-    a CSV, TSV or xlsx file, an iterable of row mappings, or a `Table`.
+    a CSV, TSV or xlsx file, an iterable of row mappings, or a `Table`. If the file names that
+    table too, its options hold unless the `Table` has its own.
 
     Args:
         source: The path of the problem file, or its content as plain data.
         components: Columns id, type, state and subsystem, and optionally at_least and at_most.
-        repairs: Columns type, from, to, cost and time. A missing row means not offered.
-        transitions: Columns type, from, to and probability. A missing row means 0.
+        repairs: Columns type, from, to and cost, and optionally time; or a grid.
+        transitions: Columns type, from, to and probability; or a grid.
+        sites: Columns site, state and loss; or site and a column for each state.
 
     Raises:
         InputError: With every fault in the file and the tables.
     """
-    tables = {"components": components, "repairs": repairs, "transitions": transitions}
-    if isinstance(source, Mapping):
-        return decode_problem(source, tables=TableParts(tables))
-    return load_bytes(read_bytes(source), path_name(source), TableParts(tables))
+    given: dict[str, Options] = {}
+    for kind, table in zip(KINDS, (components, repairs, transitions, sites), strict=True):
+        with located(kind):
+            given |= {} if table is None else {kind: options_of(table)}
+    document = Document(source) if isinstance(source, Mapping) else Document.read(source)
+    return document.problem(document.tables(given))
 
 
-def load_bytes(content: bytes, name: str, tables: TableParts) -> Problem:
-    faults = Faults()
-    return decode_problem(parse_document(content, name, faults), name, tables, faults)
+def load_data(data: Any) -> Problem:
+    document = Document(data)
+    return document.problem(document.tables({}))
+
+
+@attrs.frozen
+class Document:
+    """A problem as plain data, with the name and folder of its file and what its parser found."""
+
+    data: Any
+    name: str = ""
+    folder: Path | None = None
+    faults: Faults = attrs.field(factory=Faults)
+
+    @classmethod
+    def read(cls, path: FilePath) -> "Document":
+        return cls.parse(read_bytes(path), path_name(path), Path(path).parent)
+
+    @classmethod
+    def parse(cls, content: bytes, name: str, folder: Path | None = None) -> "Document":
+        faults = Faults()
+        return cls(parse_document(content, name, faults), name, folder, faults)
+
+    def named(self) -> dict[str, Options]:
+        with located(self.name, ": "):
+            return named_tables(self.data)
+
+    def tables(self, given: Mapping[str, Options]) -> dict[str, Table]:
+        named = self.named()
+        for kind, options in given.items():
+            named[kind] = overridden(named.get(kind, {}), options)
+        with located(self.name, ": "):
+            return opened(named, self.folder)
+
+    def problem(self, tables: Mapping[str, Table]) -> Problem:
+        return decode_problem(self.data, TableParts(tables), self.name, self.faults)
 
 
 def example_names() -> list[str]:
@@ -53,7 +94,7 @@ def example_names() -> list[str]:
 
 
 def example_files(name: str) -> dict[str, Path]:
-    """The files of a bundled example, by the argument of `load` that takes each."""
+    """The files of a bundled example, by the argument of `load` that takes each, or by stem."""
     if name not in example_names():
         known = listing(example_names(), 100)
         raise InputError(f"unknown example {show(name)}; the known ones are {known}")
@@ -68,4 +109,5 @@ def load_example(name: str) -> Problem:
 
     The command `selmaint example` lists them all.
     """
-    return load(**example_files(name))
+    files = example_files(name)
+    return load(files["source"], **{kind: files[kind] for kind in KINDS if kind in files})

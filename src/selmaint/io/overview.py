@@ -33,6 +33,15 @@ class Listing(NamedTuple):
         return Listing([self.headers[at] for at in kept], rows, sum(at < self.words for at in kept))
 
 
+def with_unit(problem: Problem, header: str, figure: str) -> str:
+    unit = problem.units.get(figure)
+    return f"{header} ({unit})" if unit else header
+
+
+def _taken(problem: Problem) -> list[str]:
+    return [with_unit(problem, name.title(), name) for name in ("cost", "time")]
+
+
 def is_timed(problem: Problem) -> bool:
     return not all(isinstance(kind.time, Untimed) for kind in problem.system.types.values())
 
@@ -71,7 +80,11 @@ def figures(problem: Problem, plan: Plan) -> list[Listing]:
     if has_loss(problem):
         limit = LOSS.limit(limits)
         losses = amount(idle.expected_loss), amount(plan.expected_loss)
-        row = "Expected loss", *losses, None if limit is None else amount(limit)
+        row = (
+            with_unit(problem, "Expected loss", "cost"),
+            *losses,
+            None if limit is None else amount(limit),
+        )
         found.append(Listing(("", "With nothing done", "With the plan", "Limit"), [row]))
     if is_stock(problem):
         shares = condition_shares(problem, plan)
@@ -98,13 +111,15 @@ def _resources(problem: Problem, plan: Plan) -> Listing:
         limit, saved = resource.limit(problem.limits), getattr(plan, f"{name}_saved")
         if name != "time" or is_timed(problem):
             given = None if limit is None else amount(limit), amount(saved) if saved else None
-            rows.append((name.title(), amount(getattr(plan, name)), *given))
+            rows.append(
+                (with_unit(problem, name.title(), name), amount(getattr(plan, name)), *given)
+            )
     return Listing(("", "Plan", "Limit", "Saved by grouping"), rows)
 
 
 def work_list(problem: Problem, actions: Sequence[Action], extras: Sequence[str] = ()) -> Listing:
     timed, separate = is_timed(problem), problem.system.separate
-    headers = "Site", "Subsystem", "Component", "Type", *extras, "From", "To", "Cost", "Time"
+    headers = "Site", "Subsystem", "Component", "Type", *extras, "From", "To", *_taken(problem)
     rows: list[Sequence[object]] = []
     last: tuple[str | None, ...] = (None,)
     for a in actions:
@@ -143,4 +158,4 @@ def _totals(problem: Problem, plan: Plan, noun: str, key: Callable[[Action], str
         )
         for name, actions in ranked
     ]
-    return Listing((noun.title(), "Repairs", "Cost", "Time"), rows).pruned()
+    return Listing((noun.title(), "Repairs", *_taken(problem)), rows).pruned()

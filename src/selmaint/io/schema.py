@@ -3,19 +3,30 @@
 from typing import Any
 
 from selmaint.io.decode.keys import FORMAT
+from selmaint.io.tables.named import KINDS
+from selmaint.io.tables.table import DATE_ORDERS
 from selmaint.problem.limits import FLOORS
+from selmaint.problem.problem import UNITS
 from selmaint.savings.base import SCOPES
+from selmaint.support.values import LARGEST, NOISE
 from selmaint.system.component import MOST_COMPONENTS
 from selmaint.system.states import MOST_STATES
 
 Schema = dict[str, Any]
 
 _TEXT = {"type": "string"}
-_NAME = {"type": ["string", "integer"], "minLength": 1}
-_STATE = {"type": ["string", "number"], "description": "A name from `states`, or else 0 to K."}
+_WORDS = {"type": "string", "pattern": r"\S"}
+_NAME = {"type": ["string", "integer"], "pattern": r"\S"}
+_STATE = {
+    "type": ["string", "number"],
+    "pattern": r"\S",
+    "description": "A name from `states`, or else 0 to K.",
+}
 _AMOUNT = {"type": "number", "minimum": 0}
+_GIVEN = {**_AMOUNT, "maximum": LARGEST}
+_CHANCE = {"type": "number", "minimum": -NOISE, "maximum": 1 + NOISE}
 _PROBABILITY = {**_AMOUNT, "maximum": 1}
-_OFFER = {"anyOf": [_AMOUNT, {"enum": [None, "-"]}]}
+_OFFER = {"anyOf": [_GIVEN, {"enum": [None, "-"]}]}
 
 
 def _object(required: Schema, optional: Schema | None = None, *, closed: bool = True) -> Schema:
@@ -62,74 +73,84 @@ def _saving() -> Schema:
         return {"anyOf": [value, _by_name({"anyOf": [value, matrix]})]}
 
     beta = {"beta": by_type(_PROBABILITY)}
-    setup = {"setup": _AMOUNT, "setup_scope": {"enum": list(SCOPES)}}
+    setup = {"setup": _GIVEN, "setup_scope": {"enum": list(SCOPES)}}
     models = {
         "independent": {},
         "proposed": {"coefficient": by_type(_PROBABILITY)},
         "log-linear": beta,
-        "plateau": beta | {"plateau": by_type(_AMOUNT)},
-        "exponential": beta | {"upturn": by_type(_AMOUNT)},
+        "plateau": beta | {"plateau": by_type(_GIVEN)},
+        "exponential": beta | {"upturn": by_type(_GIVEN)},
     }
     named = _with_built_ins(_object({"model": _TEXT}, setup, closed=False), "model", models, setup)
     return {"anyOf": [named, _object({}, setup)]}
 
 
+def _all_nullable(schemas: Schema) -> Schema:
+    return {key: _nullable(each) for key, each in schemas.items()}
+
+
+def _table() -> Schema:
+    values = _by_name(_list({"type": ["string", "number"]}))
+    return _object(
+        {},
+        _all_nullable(
+            dict.fromkeys(("path", "sheet", "encoding", "latest"), _WORDS)
+            | {"columns": _by_name({"anyOf": [_WORDS, _list(_WORDS, 1)]})}
+            | {"decimal": {"enum": [".", ","]}, "dates": {"enum": list(DATE_ORDERS)}}
+            | {"fill": _by_name({"type": ["string", "number"]}), "keep": values, "skip": values}
+            | {"scores": _by_name({"type": "number"}), "quote": {**_WORDS, "maxLength": 1}}
+        ),
+    )
+
+
 def _problem() -> Schema:
-    block, saving = {"$ref": "#/$defs/block"}, {"$ref": "#/$defs/saving"}
-    objectives = {"max-reliability": {"level": _STATE}, "min-cost": {}, "min-time": {}}
+    block, saving, table = ({"$ref": f"#/$defs/{name}"} for name in ("block", "saving", "table"))
+    objectives: dict[str, Schema] = {name: {} for name in ("min-cost", "min-time")}
+    objectives["max-reliability"] = {"level": _STATE}
+    by_state = _list(_GIVEN, 2, MOST_STATES)
     component = _object(
         {"id": _NAME, "type": _NAME, "state": _STATE},
-        {
-            "subsystem": _NAME,
-            "at_least": _nullable(_STATE),
-            "at_most": _nullable(_STATE),
-            "extra": _by_name(_TEXT),
-            "size": _nullable({"type": "number", "exclusiveMinimum": 0}),
-            "criticality": _nullable(_AMOUNT),
-            "site": _nullable(_NAME),
-        },
+        {"extra": _by_name(_TEXT)}
+        | _all_nullable({"subsystem": _NAME, "site": _NAME, "at_least": _STATE, "at_most": _STATE})
+        | _all_nullable({"size": {**_GIVEN, "exclusiveMinimum": 0}, "criticality": _GIVEN}),
     )
-    matrices = {
-        "transition": _matrix(_AMOUNT),
-        "cost": _matrix(_OFFER),
-        "time": _nullable(_matrix(_OFFER)),
+    kind = {"transition": _matrix({**_CHANCE, "maximum": 1.025}), "cost": _matrix(_OFFER)}
+    kind |= _all_nullable({"time": _matrix(_OFFER), "capacity": by_state, "loss": by_state})
+    rule = _all_nullable(
+        {"need": {"type": "integer", "minimum": 1}, "demand": {"anyOf": [_GIVEN, _by_name(_GIVEN)]}}
+    )
+    limits = dict.fromkeys(("cost", "time", "expected_loss"), _GIVEN)
+    limits |= dict.fromkeys(FLOORS, _by_name(_CHANCE))
+    optional = {
+        "name": _WORDS,
+        "states": _list(_STATE, 2, MOST_STATES) | {"uniqueItems": True},
+        "state_order": {"enum": ["worst-first", "best-first"]},
+        "types": _by_name(_object({}, kind)),
+        "components": _list(component, 1, MOST_COMPONENTS),
+        "structure": block,
+        "subsystems": _by_name(_object({}, rule)),
+        "savings": _object({}, _all_nullable({"cost": saving, "time": saving})),
+        "limits": _object({}, _all_nullable(limits)),
+        "loss": by_state,
+        "sites": _by_name(_object({"loss": by_state})),
+        "units": _object({}, dict.fromkeys(UNITS, _WORDS)),
+        "tables": _object({}, dict.fromkeys(KINDS, table)),
     }
-    by_state = _nullable(_list(_AMOUNT, 2, MOST_STATES))
-    rule = {
-        "need": _nullable({"type": "integer", "minimum": 1}),
-        "demand": _nullable({"anyOf": [_AMOUNT, _by_name(_AMOUNT)]}),
-    }
-    limit = _nullable(_AMOUNT)
+    objective = _with_built_ins(_object({"name": _TEXT}, closed=False), "name", objectives, {})
     problem = _object(
-        {
-            "format": {"const": FORMAT},
-            "objective": _with_built_ins(
-                _object({"name": _TEXT}, closed=False), "name", objectives, {}
-            ),
-        },
-        {
-            "$schema": _TEXT,
-            "name": _TEXT,
-            "states": _list(_STATE, 2, MOST_STATES) | {"uniqueItems": True},
-            "state_order": {"enum": ["worst-first", "best-first"]},
-            "types": _by_name(_object({}, matrices | {"capacity": by_state, "loss": by_state})),
-            "components": _list(component, 1, MOST_COMPONENTS),
-            "structure": block,
-            "subsystems": _by_name(_object({}, rule)),
-            "savings": _object({}, {"cost": saving, "time": saving}),
-            "limits": _object(
-                {},
-                dict.fromkeys(("cost", "time", "expected_loss"), limit)
-                | dict.fromkeys(FLOORS, _by_name(_PROBABILITY)),
-            ),
-            "loss": by_state,
-            "sites": _by_name(_object({"loss": _list(_AMOUNT, 2, MOST_STATES)})),
-        },
+        {"format": {"const": FORMAT}, "objective": objective},
+        {"$schema": {}} | _all_nullable(optional),
     )
-    blocks = [_object({"series": _list(block, 1)}), _object({"parallel": _list(block, 1)}, rule)]
+    blocks = [
+        _object({"series": _list(block, 1)}, dict.fromkeys(rule, {"type": "null"})),  # noqa: RUF024
+        _object({"parallel": _list(block, 1)}, rule),
+    ]
+    flat = {"components": {"items": _object({"subsystem": _NAME}, closed=False)}}
     return problem | {
-        "description": "`types` and `components` may be left out only where tables replace them.",
-        "$defs": {"block": {"anyOf": [_NAME, *blocks]}, "saving": _saving()},
+        "description": "`types`, its matrices and `components` may be left to tables.",
+        "if": {"properties": {"structure": {"type": "null"}}},
+        "then": {"properties": flat},
+        "$defs": {"block": {"anyOf": [_NAME, *blocks]}, "saving": _saving(), "table": _table()},
     }
 
 

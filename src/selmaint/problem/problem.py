@@ -25,6 +25,7 @@ from selmaint.system.states import Scale, state_names
 from selmaint.system.system import System, with_levels_found
 
 STATE_ORDER = one_of("worst-first", "best-first")
+UNITS = ("cost", "time", "mission")
 NEEDS_NAMES = '"best-first" needs `states`; list the names of the states'
 
 
@@ -46,6 +47,9 @@ class Problem:
         loss: The money lost at each site, by the state in which the site ends the mission, worst
             first. A system with no sites is one site.
         site_losses: By site name, a loss to use in place of that one.
+        units: Words for `"cost"`, `"time"` and `"mission"`, such as `"£"`. Nothing is converted.
+        notes: What `load` has to tell a planner, such as how many rows it left out. They are
+            printed with the plan, and are not compared or saved.
     """
 
     system: System
@@ -60,6 +64,8 @@ class Problem:
     )
     loss: Sequence[float] | None = attrs.field(default=None, kw_only=True)
     site_losses: Mapping[str, Sequence[float]] = attrs.field(default=EMPTY, kw_only=True)
+    units: Mapping[str, str] = attrs.field(default=EMPTY, kw_only=True)
+    notes: tuple[str, ...] = attrs.field(default=(), kw_only=True, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         a_model = instance(SavingModel, "a saving model, such as Proposed(coefficient=0.7)")
@@ -73,6 +79,8 @@ class Problem:
             name=optional(text),
             states=optional(state_names),
             state_order=STATE_ORDER,
+            units=read_units,
+            notes=tuple,
         )
         scale = Scale.of(self)
         if self.states is not None and len(self.states) != scale.count:
@@ -141,20 +149,32 @@ class Problem:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Problem":
-        """Read a problem from plain data in format 1.
+        """Read a problem from plain data in format 1. It opens no file.
 
         Raises:
             InputError: With every fault in the data.
         """
-        from selmaint.io.decode.problem import decode_problem
+        from selmaint.io.load import load_data
 
-        return decode_problem(data)
+        return load_data(data)
 
     def to_dict(self) -> dict[str, Any]:
         """The problem in format 1, ready for `json.dump`."""
         from selmaint.io.encode import encode_problem
 
         return encode_problem(self)
+
+
+def read_units(units: Any) -> Mapping[str, str]:
+    instance(Mapping, 'words by figure, such as {"cost": "£"}')(units)
+    faults, known = Faults(), Known("key", UNITS)
+    for key, word in units.items():
+        if key not in UNITS:
+            faults.add("", known.unknown(key))
+        with faults.under(str(key)):
+            text(word)
+    faults.raise_any()
+    return FrozenMap(units)
 
 
 def read_loss(loss: Any, scale: Scale, best_first: bool = False) -> tuple[float, ...]:

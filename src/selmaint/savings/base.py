@@ -15,6 +15,7 @@ from selmaint.savings.parameters import Parameter, Unturned, by_type, highest, p
 from selmaint.support.values import is_list, is_number, number, one_of, settle
 from selmaint.support.wording import Known, show
 
+ANY_TYPE = "*"
 SCOPES = ("system", "site", "subsystem")
 
 
@@ -37,17 +38,22 @@ class Repair:
 
         Args:
             parameter: A number, or a mapping from type name to a number or a from/to matrix.
+                The key `"*"` is for the types that have no key of their own.
 
         Raises:
             InputError: The parameter has no value for this repair.
         """
         value: Any = parameter
         if isinstance(value, Mapping):
-            if self.type not in value:
+            if self.type not in value and ANY_TYPE not in value:
                 near = Known("type", value).nearest(self.type)
-                advice = f"is {show(near)} meant to be it?" if near else "add one"
+                advice = (
+                    f"is {show(near)} meant to be it?"
+                    if near
+                    else f'add one, or a default as "{ANY_TYPE}"'
+                )
                 raise InputError(f"has no value for type {show(self.type)}; {advice}")
-            value = value[self.type]
+            value = value.get(self.type, value.get(ANY_TYPE))
         if isinstance(value, Unturned):
             raise InputError("runs best state first; annotate its field as selmaint.Parameter")
         with suppress(IndexError, TypeError):

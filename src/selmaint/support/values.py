@@ -19,6 +19,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 LARGEST = 1e100  # leaves room to add amounts up without overflow
+NOISE = 1e-12
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -89,7 +90,15 @@ def positive(value: Any) -> float:
     return number(value)
 
 
+def denoised(value: Any) -> Any:
+    """A probability without what a subtraction can leave just outside 0 and 1."""
+    if is_number(value) and value == value:
+        return 0.0 if -NOISE <= value < 0 else 1.0 if 1 < value <= 1 + NOISE else value
+    return value
+
+
 def probability(value: Any) -> float:
+    value = denoised(value)
     if is_number(value) and value == value and 1 < value <= 100:
         raise InputError(
             f"found {show(value)}, expected a probability from 0 to 1; "

@@ -13,7 +13,10 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     hidden = ("Cc", "Cs", "Zl", "Zp")
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in hidden else c for c in text)
+    return "".join(
+        ascii(c)[1:-1] if unicodedata.category(c) in hidden or c in "\ufffe\uffff" else c
+        for c in text
+    )
 
 
 def show(value: Any) -> str:

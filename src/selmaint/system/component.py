@@ -32,7 +32,8 @@ class ComponentType:
     Attributes:
         name: Unique within a system.
         transition: The probability of ending one mission in each state. No state rises, and
-            rows sum to 1. A row within 0.005 of 1 is rescaled.
+            rows sum to 1. A row that is off by no more than rounding to two digits is
+            rescaled.
         cost: The cost of one repair done alone, or `None` where that repair is not offered.
         time: The time of one repair done alone, with `None` in the same places as `cost`. If it
             is left out, it holds zeros, and no limit, saving model or objective may ask about time.

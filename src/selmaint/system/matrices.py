@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from selmaint.errors import Faults, InputError, located, warn
-from selmaint.support.values import is_list, number
+from selmaint.support.values import NOISE, denoised, is_list, number
 from selmaint.support.wording import show
 from selmaint.system.states import Scale, check_state_count
 
@@ -20,7 +20,7 @@ class Untimed(tuple[tuple[float | None, ...], ...]):
     __slots__ = ()
 
 
-ROW_TOLERANCE = 0.005
+ENTRY_TOLERANCE, _ROW_TOLERANCE = 0.005, 0.025  # what rounding to two digits can leave
 _BY_STATE = {"capacity": True, "loss": False}  # whether it rises with the state
 ORDER_HINT = 'check `state_order`, which is "best-first" if `states` lists the best state first'
 
@@ -74,7 +74,12 @@ def cell(place: str, scale: Scale, start: int, end: int) -> str:
 
 
 def read_transition(matrix: Any, scale: Scale, best_first: bool, owner: str) -> Matrix:
-    rows: Matrix = read_square(matrix, "transition", scale, number, best_first)
+    rows: Matrix = read_square(
+        matrix, "transition", scale, lambda p: number(denoised(p)), best_first
+    )
+    rows = tuple(
+        tuple(p * (b <= a or p > NOISE) for b, p in enumerate(row)) for a, row in enumerate(rows)
+    )
     if mix_up := _mix_up(rows, best_first):
         raise InputError(mix_up, "transition")
     faults, settled = Faults(), []
@@ -95,24 +100,25 @@ def read_transition(matrix: Any, scale: Scale, best_first: bool, owner: str) -> 
 def rescaled(row: tuple[float, ...], place: str) -> tuple[float, ...]:
     """A row of probabilities that sums to 1. A row that it has rescaled passes unchanged."""
     total = math.fsum(row)
-    if not _near(total, 1):
+    if not _sums_to(row, 1):
         raise InputError(f"sums to {total:.12g}, expected 1")
     if abs(total - 1) > 1e-9:
         warn(f"{place}: sums to {total:.12g}; rescaled to 1")
     return row if abs(total - 1) < 1e-14 else tuple(value / total for value in row)
 
 
-def _near(total: float, target: float) -> bool:
-    return abs(total / target - 1) <= ROW_TOLERANCE + 1e-12
+def _sums_to(row: tuple[float, ...], target: float) -> bool:
+    allowed = min(_ROW_TOLERANCE, ENTRY_TOLERANCE * sum(map(bool, row)))
+    return abs(math.fsum(row) / target - 1) <= allowed + 1e-12
 
 
 def _mix_up(rows: Matrix, best_first: bool) -> str | None:
     """The one mistake that explains a whole transition matrix, if there is one."""
-    sums = [math.fsum(row) for row in rows]
-    if any(_near(s, 100) for s in sums) and all(_near(s, 100) or _near(s, 1) for s in sums):
+    unsummed = [row for row in rows if not _sums_to(row, 1)]
+    if unsummed and all(_sums_to(row, 100) for row in unsummed):
         return "rows sum to 100, expected 1; write probabilities, not percentages (0.85, not 85)"
-    if not all(_near(s, 1) for s in sums):
-        if all(_near(math.fsum(column), 1) for column in zip(*rows, strict=True)):
+    if unsummed:
+        if all(_sums_to(column, 1) for column in zip(*rows, strict=True)):
             return "columns sum to 1 and rows do not, so it looks transposed; write it [from][to]"
         return None
     rises = any(any(row[start + 1 :]) for start, row in enumerate(rows))

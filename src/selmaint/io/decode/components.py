@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from selmaint.errors import Faults, InputError
+from selmaint.errors import Fault, Faults, InputError
 from selmaint.io.decode.keys import check_keys, label, mapping
 from selmaint.support.values import EMPTY, number, positive, unchecked
 from selmaint.support.wording import Known, show
@@ -36,11 +36,20 @@ ABSENT: Any = object()
 
 @attrs.frozen
 class Entries:
-    """Components as a column of plain data for each key. `place(index, key)` names a value."""
+    """Components as a column of plain data for each key. `place(index, key)` names a value.
+
+    Attributes:
+        table: The name of the table that they come from, if they do.
+        rules: Those that the table gives, by site and subsystem, each after its place.
+        advice: What to add to the message about a value that is at fault.
+    """
 
     columns: Mapping[str, Sequence[Any]]
     place: Callable[[int, str], str]
     faults: Faults
+    table: str = ""
+    rules: Mapping[Any, tuple[str, dict[str, Any]]] = EMPTY
+    advice: Callable[[int, str], str] = lambda at, key: ""
 
 
 @attrs.frozen
@@ -50,6 +59,8 @@ class Register:
     ids: list[str]
     subsystems: list[str | None]
     components: list[Component] | None
+    table: str = ""
+    rules: Mapping[Any, tuple[str, dict[str, Any]]] = EMPTY
 
 
 def file_entries(items: Sequence[Any], faults: Faults, needs_subsystem: bool) -> Entries:
@@ -106,7 +117,9 @@ def decode_components(
         sound &= clean
     _check_rows(found, scale, entries, wrong)
     for at, key, error in sorted(wrong, key=itemgetter(0)):
-        entries.faults.absorb(error, entries.place(at, key))
+        advice = entries.advice(at, key)
+        advised = (Fault(fault.place, fault.message + advice) for fault in error.faults)
+        entries.faults.absorb(InputError(advised), entries.place(at, key))
 
     ids, homes = found["id"], found.pop("subsystem", [None] * count)
     if wrong or not sound:
@@ -115,7 +128,9 @@ def decode_components(
     columns = {
         key: found.get(key, repeat(_DEFAULTS.get(key))) for key in KEYS if key != "subsystem"
     }
-    return Register(ids, homes, unchecked(Component, count, **columns))
+    return Register(
+        ids, homes, unchecked(Component, count, **columns), entries.table, entries.rules
+    )
 
 
 def _converted(

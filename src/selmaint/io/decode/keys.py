@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from selmaint.errors import Faults, InputError
-from selmaint.support.values import text
+from selmaint.support.values import is_whole, text
 from selmaint.support.wording import Known, show
 
 FORMAT = 1
@@ -32,4 +32,4 @@ def check_keys(
 
 def label(value: Any) -> str:
     """An id or a name, which a file may give as a whole number."""
-    return show(value) if type(value) is int else text(value)
+    return show(int(value)) if type(value) in (int, float) and is_whole(value) else text(value)

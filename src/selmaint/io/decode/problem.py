@@ -16,7 +16,7 @@ from selmaint.io.decode.question import (
 from selmaint.io.decode.structure import SEPARATE, by_structure, by_subsystem, by_themselves
 from selmaint.io.decode.types import MATRICES, decode_types
 from selmaint.io.tables.parts import TableParts
-from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem
+from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem, read_units
 from selmaint.problem.rows import RESOURCES
 from selmaint.support.values import is_list, is_whole, optional, text
 from selmaint.support.wording import Known, show
@@ -26,13 +26,23 @@ from selmaint.system.states import Scale, check_state_count, state_names
 
 _KEYS = (
     *("format", "name", "states", "state_order", "types", "components", "structure"),
-    *("subsystems", "savings", "objective", "limits", "loss", "sites", "$schema"),
+    *(
+        "subsystems",
+        "savings",
+        "objective",
+        "limits",
+        "loss",
+        "sites",
+        "units",
+        "tables",
+        "$schema",
+    ),
 )
 _TABLES = {"types": "the repairs and transitions tables", "components": "the components table"}
 
 
 def decode_problem(
-    data: Any, origin: str = "", tables: TableParts | None = None, faults: Faults | None = None
+    data: Any, tables: TableParts, origin: str = "", faults: Faults | None = None
 ) -> Problem:
     """`origin` names the file, and `faults` are any that its parser found."""
     own, everything = Faults() if faults is None else faults, Faults()
@@ -44,29 +54,31 @@ def decode_problem(
             raise InputError(TOO_DEEP) from None
     with everything.under(origin, ": "):
         own.raise_any()
-    everything.found += tables.faults.found if tables else []
+    everything.found += tables.faults.found
     everything.raise_any()
     assert problem is not None  # it is missing only where a fault says why
     return problem
 
 
 class _Decoder:
-    def __init__(self, data: Any, tables: TableParts | None, faults: Faults) -> None:
+    def __init__(self, data: Any, tables: TableParts, faults: Faults) -> None:
         self.data = {key: value for key, value in mapping(data).items() if value is not None}
         self.tables, self.faults = tables, faults
         self.fields: dict[str, Any] = {}
+        self.notes: list[str] = tables.notes
 
     def run(self) -> Problem | None:
         self._check_outline()
-        if self.tables:
-            self.tables.expect(self.data)
+        self.tables.expect(self.data)
         data, faults, fields = self.data, self.faults, self.fields
         with faults.under("name"):
             fields["name"] = optional(text)(data.get("name"))
+        with faults.under("units"):
+            fields["units"] = read_units(data.get("units", {}))
         scale, best_first = self._scale()
         types = self._types(scale, best_first)
         used = self._system(types, scale)
-        if self.tables and not self.tables.faults:
+        if not self.tables.faults:
             self.tables.check_priced(used)
         with faults.under("savings"):
             savings = mapping(data.get("savings", {}))
@@ -77,12 +89,14 @@ class _Decoder:
                         fields[f"{resource}_saving"] = decode_saving(given, scale, best_first, used)
         if scale:
             fields |= decode_losses(data, scale, best_first, fields.get("system"), faults)
+            if tabled := self.tables.site_losses(scale, fields.get("system")):
+                fields["site_losses"] = tabled
         if "objective" in data:
             with faults.under("objective"):
                 fields["objective"] = decode_objective(data["objective"], scale)
         with faults.under("limits"):
             fields["limits"] = decode_limits(data.get("limits", {}), scale)
-        return None if faults or (self.tables and self.tables.faults) else Problem(**fields)
+        return None if faults or self.tables.faults else Problem(**fields, notes=tuple(self.notes))
 
     def _check_outline(self) -> None:
         data, known = self.data, Known("key", _KEYS)
@@ -98,7 +112,7 @@ class _Decoder:
         check_keys(data, ("format", "objective"), known, self.faults, "")
         meant = {known.nearest(key) for key in data if isinstance(key, str)}
         for key, source in _TABLES.items():
-            if key not in meant and not (self.tables and self.tables.replaces(key)):
+            if key not in meant and not self.tables.replaces(key):
                 self.faults.add("", f"key {show(key)} is missing; add it, or give {source}")
 
     def _scale(self) -> tuple[Scale | None, bool]:
@@ -113,7 +127,7 @@ class _Decoder:
             with faults.under("states"):
                 fields["states"] = state_names(data["states"])[:: -1 if best_first else 1]
                 scale = Scale(len(fields["states"]), fields["states"])
-        elif self.tables and self.tables.replaces("types"):
+        elif self.tables.replaces("types"):
             scale = self.tables.unnamed_scale()
         elif sizes := Counter(self._matrix_sizes()):
             with faults.under("types"):
@@ -132,7 +146,7 @@ class _Decoder:
     def _types(
         self, scale: Scale | None, best_first: bool
     ) -> dict[str, ComponentType | None] | None:
-        replaced = self.tables and self.tables.replaces("types")
+        replaced = self.tables.replaces("types")
         if "types" not in self.data and not replaced:
             return None
         with self.faults.under("types"):
@@ -142,7 +156,7 @@ class _Decoder:
                 if not self.faults and not replaced:
                     raise InputError(f"found {show(given)}, expected {', '.join(MATRICES)} by name")
                 return None
-            tabled = self.tables.matrices(scale, self.data) if self.tables else {}
+            tabled = self.tables.matrices(scale, self.data)
             if tabled is not None:
                 return decode_types(given, scale, best_first, tabled, self.faults)
         return None
@@ -156,14 +170,17 @@ class _Decoder:
             return {}
         register = decode_components(entries, types, scale, structure is None)
         if structure is None:
-            system = by_subsystem(register, self.data.get("subsystems", {}), scale, faults)
+            system = by_subsystem(
+                register, self.data.get("subsystems", {}), scale, faults, self.notes
+            )
         elif isinstance(structure, str) and structure == SEPARATE and register.ids != [SEPARATE]:
             system = by_themselves(register)
         else:
             system = by_structure(structure, register, scale, faults)
-        if structure is not None and "subsystems" in self.data:
+        if structure is not None and ("subsystems" in self.data or entries.rules):
             advice = "put each rule in its block: { parallel = [...], need = 2 }"
-            faults.add("subsystems", f"cannot be used with `structure`; {advice}")
+            place = "subsystems" if "subsystems" in self.data else "a need or demand column"
+            faults.add(place, f"cannot be used with `structure`; {advice}")
         self.fields["system"] = system
         names = dict.fromkeys(filter(lambda name: isinstance(name, str), entries.columns["type"]))
         named = {name: kind for name in names if (kind := (types or {}).get(name))}
@@ -172,7 +189,7 @@ class _Decoder:
     def _entries(
         self, types: Mapping[str, Any] | None, scale: Scale | None, structure: Any
     ) -> Entries | None:
-        if self.tables and self.tables.replaces("components"):
+        if self.tables.replaces("components"):
             return self.tables.components(types or {}, scale, structure)
         items = self.data.get("components")
         if items is not None and is_list(items) and len(items):

@@ -7,10 +7,11 @@ from typing import Any
 
 import attrs
 
-from selmaint.errors import Fault, Faults, InputError, located, warn
+from selmaint.errors import Fault, Faults, InputError, located
 from selmaint.io.decode.components import Register
 from selmaint.io.decode.keys import check_keys, label, mapping
-from selmaint.support.values import is_list
+from selmaint.io.decode.look_alikes import look_alikes
+from selmaint.support.values import is_list, is_whole
 from selmaint.support.wording import Known, fold, listing, show
 from selmaint.system.blocks import (
     BOTH_RULES,
@@ -27,12 +28,17 @@ from selmaint.system.redundancy import read_demand
 from selmaint.system.states import Scale
 from selmaint.system.system import Subsystem, System, assemble, plain_subsystems
 
+_MOST_NOTES = 10
 SEPARATE = "separate"
+_WANTED = (
+    f'expected "{SEPARATE}" for assets that stand alone, or nested blocks; leave the key out if '
+    "the assets of each subsystem are spares for each other"
+)
 _BLOCKS: dict[str, type[Series] | type[Parallel]] = {"series": Series, "parallel": Parallel}
 
 
 def by_subsystem(
-    register: Register, given: Any, scale: Scale | None, faults: Faults
+    register: Register, given: Any, scale: Scale | None, faults: Faults, notes: list[str]
 ) -> System | None:
     """The system in which the members of each named subsystem work in parallel."""
     before = len(faults)
@@ -42,26 +48,34 @@ def by_subsystem(
     members: dict[tuple[str | None, Any], list[Component]] = defaultdict(list)
     for component, home in zip(register.components, register.subsystems, strict=True):
         members[component.site, home].append(component)
-    seen: dict[tuple[str | None, str], str] = {}
-    for site, name in members:
-        if (other := seen.setdefault((site, fold(name)), name)) != name:
-            warn(
-                f"subsystems {show(other)} and {show(name)} differ only in case or spacing, and "
-                "are taken as two in series; if they are one, spell them alike"
-            )
+    doubts = Faults()
+    for one, other in look_alikes({home: len(own) for home, own in members.items()}):
+        doubt = (
+            f"subsystems {show(one)} and {show(other)} are taken as two in series; "
+            "if they are one, spell them alike"
+        )
+        # A file that loaded in silence must go on doing so, unless it was plainly misread.
+        if register.table or fold(one) == fold(other):
+            doubts.add(register.table, doubt)
+        elif len(notes) < _MOST_NOTES:
+            notes.append(f"The {doubt}.")
+    doubts.warn_of_all()
     subsystems = plain_subsystems([name for _, name in members], map(tuple, members.values()))
-    for at, (site, name) in enumerate(members if rules else ()):
-        if name in rules:
-            with faults.under(f"subsystems.{name}"):
-                try:
-                    subsystems[at] = Subsystem(
-                        name, [Parallel(*members[site, name], **rules[name])]
-                    )
-                except InputError as error:
-                    where = "" if site is None else f" (at site {show(site)})"
-                    raise InputError(
-                        Fault(f.place, f.message + where) for f in error.faults
-                    ) from None
+    for at, (site, name) in enumerate(members if rules or register.rules else ()):
+        place, rule = register.rules.get((site, name), (f"subsystems.{name}", rules.get(name)))
+        if rule != rules.get(name, rule):
+            faults.add(f"subsystems.{name}", f"differs from the rule in {place}; keep one")
+        elif rule:
+            try:
+                subsystems[at] = Subsystem(name, [Parallel(*members[site, name], **rule)])
+            except InputError as error:
+                where = "" if site is None else f" (at site {show(site)})"
+                joint = ", " if (site, name) in register.rules else "."
+                faults.absorb(
+                    InputError(Fault(f.place, f.message + where) for f in error.faults),
+                    place,
+                    joint,
+                )
     return System(subsystems) if len(faults) == before else None
 
 
@@ -114,12 +128,11 @@ def by_structure(
     def read(value: Any, place: str, depth: int) -> Block | None:
         if isinstance(value, Mapping):
             return block(value, place, depth + 1)
-        if isinstance(value, str) or type(value) is int:
+        if isinstance(value, str) or (type(value) in (int, float) and is_whole(value)):
             name = value if isinstance(value, str) else label(value)
             if name not in components:
-                meant = place == "structure" and Known("", [SEPARATE]).nearest(name)
                 faults.add(
-                    place, (Known("structure", [SEPARATE]) if meant else known).unknown(name)
+                    place, known.unknown(name) if depth else f"found {show(name)}, {_WANTED}"
                 )
             elif placed.setdefault(name, place) != place:
                 faults.add(place, f"{show(name)} is also at {placed[name]}; use each id once")

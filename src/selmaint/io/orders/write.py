@@ -1,6 +1,7 @@
 """Write work orders."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from io import BytesIO, StringIO
 from pathlib import Path
@@ -11,10 +12,12 @@ from selmaint.io.document import to_json
 from selmaint.io.files import FilePath, path_name, write_bytes
 from selmaint.io.orders.formulas import guarded
 from selmaint.io.tables.columns import WORK_ORDERS
+from selmaint.io.tables.workbook.cells import escaped
 from selmaint.problem.plan import Action, Plan
-from selmaint.support.wording import fold, printable, show
+from selmaint.support.wording import fold, show
 
 _HEADERS = ("component", "type", "subsystem", "from", "to", "cost", "time")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _LONGEST_CELL = 32_767  # characters: the most that Excel holds
 
 
@@ -82,7 +85,6 @@ def table_bytes(rows: Iterable[Sequence[Any]], kind: str) -> bytes:
 def _workbook(rows: Iterable[Sequence[Any]]) -> bytes:
     with needs_extra("excel", "writing a workbook"):
         from openpyxl import Workbook
-        from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
         from openpyxl.styles import Font
         from openpyxl.utils import get_column_letter
 
@@ -98,7 +100,7 @@ def _workbook(rows: Iterable[Sequence[Any]]) -> bytes:
                 continue
             if len(value) > _LONGEST_CELL:
                 raise InputError(f"{show(value)} is too long for a workbook's cell; write CSV")
-            cell.value = ILLEGAL_CHARACTERS_RE.sub(lambda match: printable(match[0]), value)
+            cell.value = escaped(_NOT_XML.sub(lambda match: ascii(match[0])[1:-1], value))
             cell.data_type, cell.number_format = "s", "@"
             widths[column] = max(widths.get(column, 8), min(len(value), 50))
     for header in sheet[1]:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
-from selmaint.errors import Faults
-from selmaint.support.wording import Known, fold, listing
+from selmaint.errors import Faults, InputError
+from selmaint.io.tables.table import Table, option
+from selmaint.support.wording import Known, fold, listing, show
+from selmaint.system.blocks import RULE_KEYS
 
 _STATE = "state, condition, grade, condition grade"
 
@@ -32,7 +35,16 @@ SPELLINGS = {
     "cost": "cost, repair cost, unit cost, price",
     "time": "time, repair time, duration, hours",
     "probability": "probability, prob, p, chance, likelihood, transition probability",
+    "site": "site, site name, site id",
+    "loss": "loss",
 }
+
+
+_NAME = '"NAME"'
+
+
+def _names(wanted: str | Sequence[str]) -> Sequence[str]:
+    return [wanted] if isinstance(wanted, str) else wanted
 
 
 def header_key(header: str) -> str:
@@ -43,56 +55,83 @@ def header_key(header: str) -> str:
 _FIELD_OF = {header_key(h): field for field, known in SPELLINGS.items() for h in known.split(", ")}
 
 
+def headed(headers: Sequence[str], wanted: str) -> list[int]:
+    """The positions of the headers that the user may mean by a name."""
+    exact = [at for at, header in enumerate(headers) if header == wanted]
+    return exact or [at for at, header in enumerate(headers) if fold(header) == fold(wanted)]
+
+
+def named_header(headers: Sequence[str], wanted: str) -> int:
+    found = headed(headers, wanted)
+    if len(found) > 1:
+        raise InputError(f"{len(found)} columns are called {show(wanted)}; rename one")
+    if not found:
+        raise InputError(Known("header", filter(None, headers)).unknown(wanted))
+    return found[0]
+
+
 @attrs.frozen
 class Columns:
-    """The fields of one kind of table."""
+    """The fields of one kind of table.
+
+    Attributes:
+        named: Those that are read only from a column that the user names.
+        filled: Those that are optional, but may have no blanks if they are there.
+        across: In a grid, the field that runs along the header and the one that the cells hold.
+    """
 
     table: str
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
-    named: tuple[str, ...] = ()  # read only from a column that the user names
-    filled: tuple[str, ...] = ()  # optional, but with no blanks if they are there
+    named: tuple[str, ...] = ()
+    filled: tuple[str, ...] = ()
+    across: tuple[str, ...] = ()
 
     @property
     def fields(self) -> tuple[str, ...]:
         return self.required + self.optional + self.named
 
-    def candidates(self, headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+    def candidates(self, headers: Sequence[str], chosen: Mapping[str, Any]) -> dict[str, list[int]]:
         """For each field, the positions of the headers that may mean it."""
         found: dict[str, list[int]] = {}
         for field, wanted in chosen.items():
-            exact = [at for at, header in enumerate(headers) if header == wanted]
-            if same := exact or [at for at, h in enumerate(headers) if fold(h) == fold(wanted)]:
+            if same := [at for name in _names(wanted) for at in headed(headers, name)]:
                 found[field] = same
         taken = {at for positions in found.values() for at in positions}
+        spare: dict[str, list[int]] = {}
         for at, header in enumerate(headers):
             meant = _FIELD_OF.get(header_key(header), "") if header else ""
-            if meant in self.fields and meant not in chosen and at not in taken:
-                found.setdefault(meant, []).append(at)
-        return found
+            if meant in self.required + self.optional and meant not in chosen:
+                (spare if at in taken else found).setdefault(meant, []).append(at)
+        return {field: spare[field] for field in self.required if field in spare} | found
 
-    def positions(
-        self, headers: Sequence[str], chosen: Mapping[str, str], place: str
-    ) -> dict[str, int]:
-        """The position of each field's column."""
-        faults, found = Faults(), self.candidates(headers, chosen)
-        named = [header for header in headers if header]
+    def positions(self, headers: Sequence[str], table: Table, place: str) -> dict[str, list[int]]:
+        """The positions of the columns that make up each field."""
+        faults, found = Faults(), self.candidates(headers, table.columns)
         for field in self.fields:
-            how = f'--column {self.table}.{field}=HEADER, or Table(columns={{"{field}": ...}})'
-            if len(found.get(field, ())) > 1:
+            flag = f"--column {self.table}.{field}=HEADER"
+            how = option(self.table, "columns", {field: '"HEADER"'}, flag)
+            if field in table.columns:
+                with faults.under(place):
+                    found[field] = [named_header(headers, n) for n in _names(table.columns[field])]
+            elif len(found.get(field, ())) > 1:
                 rivals = listing([headers[at] for at in found[field]])
                 alike = len({headers[at] for at in found[field]}) == 1
                 remedy = "rename one" if alike else f"choose with {how}"
                 faults.add(place, f"{rivals} could each be the {field} column; {remedy}")
-            elif field in chosen and field not in found:
-                faults.add(place, Known("header", named).unknown(chosen[field]))
-            elif field in self.required and field not in found:
-                message = (
-                    f"no {field} column among {listing(named)}; add one, or name it with {how}"
-                )
-                faults.add(place, message)
+            elif field in self.required and field not in found and field not in table.fill:
+                among = listing([header for header in headers if header])
+                advice = f"add one, or name it with {how}"
+                if field == "type":
+                    advice += f"; for one type, use {option(self.table, 'fill', {field: _NAME})}"
+                elif field == "subsystem":
+                    advice += '; for assets that stand alone, set structure = "separate"'
+                faults.add(place, f"no {field} column among {among}; {advice}")
+            if field in found and field in table.fill:
+                column = show(headers[found[field][0]])
+                faults.add(place, f"has the {field} column {column}; remove {field} from `fill`")
         faults.raise_any()
-        return {field: at for field, (at,) in found.items()}
+        return found
 
     def resembled(self, header: str) -> str | None:
         """The optional field of which a header may be a misspelling."""
@@ -102,9 +141,16 @@ class Columns:
 
 AMOUNTS = ("size", "criticality")
 _BOUNDS, _NAMED = ("at_least", "at_most"), (*AMOUNTS, "site")
-SEPARATE_COMPONENTS = Columns("components", ("id", "type", "state"), _BOUNDS, _NAMED, _NAMED)
+SEPARATE_COMPONENTS = Columns(
+    "components", ("id", "type", "state"), _BOUNDS, (*_NAMED, *RULE_KEYS), _NAMED
+)
 PLACED_COMPONENTS = attrs.evolve(SEPARATE_COMPONENTS, optional=("subsystem", *_BOUNDS))
 COMPONENTS = attrs.evolve(SEPARATE_COMPONENTS, required=("id", "type", "state", "subsystem"))
-REPAIRS = Columns("repairs", ("type", "from", "to", "cost"), ("time",), filled=("time",))
-TRANSITIONS = Columns("transitions", ("type", "from", "to", "probability"))
+REPAIRS = Columns(
+    "repairs", ("type", "from", "to", "cost"), ("time",), filled=("time",), across=("to", "cost")
+)
+TRANSITIONS = Columns(
+    "transitions", ("type", "from", "to", "probability"), across=("to", "probability")
+)
+SITES = Columns("sites", ("site", "state", "loss"), across=("state", "loss"))
 WORK_ORDERS = Columns("plan", ("id", "to"), ("from",))

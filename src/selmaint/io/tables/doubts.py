@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import compress, count
 
-from selmaint.errors import warn
+from selmaint.errors import Faults, warn
 from selmaint.io.tables.columns import header_key
-from selmaint.io.tables.grid import text_of
+from selmaint.io.tables.grid import each_once, text_of
 from selmaint.io.tables.names import Matcher
 from selmaint.io.tables.sheet import Sheet
 from selmaint.support.wording import fold, show
@@ -13,23 +14,35 @@ from selmaint.system.states import Scale
 
 _NO_VALUE = re.compile(r"null|none|nan|n/a|<na>|\\n|[-–—?]+|#(n/a|[a-z/0]+[!?])")
 _ROUNDED = re.compile(r"\d[.,]\d+e\+\d\d")
+_SUSPECT = re.compile(f"{_NO_VALUE.pattern}|{_ROUNDED.pattern}")
 _BOUND = re.compile("^min|^max|mandat|requir|must|least|most|target")
 
 
 def check_names(sheet: Sheet) -> None:
     """Rows that share a stand-in for a missing subsystem would count as each other's spares."""
     seen: dict[str, str] = {}
+    doubts = Faults()
     for field in ("id", "subsystem", "site"):
-        for at, cell in enumerate(sheet.cells.get(field, ())):
-            name = text_of(cell or "")
-            if _NO_VALUE.fullmatch(key := fold(name)):
-                sheet.refuse(at, field, f"{show(name)} stands for a missing value; fill it in")
-            elif _ROUNDED.fullmatch(key):
-                sheet.refuse(at, field, f"{show(name)} has lost digits; export the column as text")
-            elif field == "id" and (other := seen.setdefault(key, name)) != name:
-                warn(
-                    f"{sheet.place(at, field)}: {show(name)} and {show(other)} count as two assets"
+        names = each_once(lambda cell: text_of(cell or ""), sheet.cells.get(field, ()))
+        keys = each_once(fold, names)
+        for at in compress(count(), map(_SUSPECT.fullmatch, keys)):
+            missing = "stands for a missing value; fill it in"
+            fault = (
+                "has lost digits; export the column as text"
+                if _ROUNDED.fullmatch(keys[at])
+                else missing
+            )
+            sheet.refuse(
+                at,
+                field,
+                f"{show(names[at])} {fault}{sheet.or_skip(at, field) * (fault == missing)}",
+            )
+        for at, name in enumerate(names if field == "id" and len(set(keys)) < len(keys) else ()):
+            if (other := seen.setdefault(keys[at], name)) != name:
+                doubts.add(
+                    sheet.place(at, field), f"{show(name)} and {show(other)} count as two assets"
                 )
+    doubts.warn_of_all()
 
 
 def check_bound_columns(sheet: Sheet, extras: Mapping[str, Sequence[str]], scale: Scale) -> None:
@@ -37,7 +50,9 @@ def check_bound_columns(sheet: Sheet, extras: Mapping[str, Sequence[str]], scale
     names = scale.names or ()
     falling = names and all(map(str.isdecimal, names)) and int(names[0]) > int(names[-1])
     for field in ("at_least", "at_most") if falling else ():
-        header = sheet.header(field) if field in sheet.cells.keys() - sheet.mapped else ""
+        header = (
+            sheet.header(field) if field in sheet.cells.keys() - sheet.table.columns.keys() else ""
+        )
         if header_key(header).startswith(("min", "max")):
             sheet.faults.add(
                 f"{sheet.name}, column {show(header)}",
@@ -53,24 +68,3 @@ def check_bound_columns(sheet: Sheet, extras: Mapping[str, Sequence[str]], scale
                     f"{sheet.name}: column {show(header)} holds states but binds no plan; "
                     'if it is mandatory work, call it "at least"'
                 )
-
-
-def check_subsystems(sizes: Mapping[str, int], place: str) -> None:
-    """A slip in a subsystem's name would put its member in series with the others."""
-    seen: dict[str, str] = {}
-    for name in sizes:
-        for key in _slips(name):
-            other = seen.setdefault(key, name)
-            if other != name and min(sizes[name], sizes[other]) == 1:
-                warn(
-                    f"{place}: subsystems {show(other)} and {show(name)} are taken as two in "
-                    "series; if they are one, spell them alike"
-                )
-                break
-
-
-def _slips(name: str) -> list[str]:
-    """A name without stray marks, and then without each letter inside a longer word."""
-    key = fold(name).rstrip(".,;:").removesuffix(".0").lstrip("0")
-    inner = re.finditer(r"(?<=[a-z]{3})[a-z](?=[a-z])|(?<=[a-z]{3})s\b", key)
-    return [key, *(key[: letter.start()] + key[letter.end() :] for letter in inner)]

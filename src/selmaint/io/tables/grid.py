@@ -9,7 +9,10 @@ import attrs
 
 from selmaint.support.values import Value, is_number, is_whole
 from selmaint.support.wording import show
+from selmaint.system.component import MOST_COMPONENTS
 
+NEAR = 702  # the columns A to ZZ
+TOO_MANY_ROWS = f"has more than the limit of {MOST_COMPONENTS:,} rows; split it"
 _EDGES = re.compile(r"\A[\s\u200b-\u200f\u2060\ufeff]+|[\s\u200b-\u200f\u2060\ufeff]+\Z")
 
 
@@ -19,6 +22,12 @@ class Odd:
 
     text: str
     fault: str
+
+
+class Dated(Odd):
+    """A date, which only a field of dates can use."""
+
+    __slots__ = ()
 
 
 class Percent(float):
@@ -43,12 +52,14 @@ class Grid:
     Attributes:
         delimiter: Set where cells were split from text, and so may have shifted.
         usual_mark: The decimal mark that such a source mostly has.
+        far: The true positions of the cells from `NEAR` onwards, which are stored without gaps.
     """
 
     name: str
     rows: Iterator[Row]
     delimiter: str | None = None
     usual_mark: str | None = None
+    far: Sequence[int] = ()
 
 
 def trim(text: str) -> str:
@@ -66,7 +77,8 @@ def cell_of(value: Any) -> Cell:
         return "" if value != value else int(value) if is_whole(value) else float(value)
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         shown = str(value).removesuffix(" 00:00:00")
-        return Odd(shown, f"found the date or time {shown}; store it as plain text or a number")
+        kind = Dated if isinstance(value, datetime.date) else Odd
+        return kind(shown, f"found the date or time {shown}; store it as plain text or a number")
     if (
         isinstance(value, bool | bytes | list | tuple | dict | set)
         or type(value).__name__ == "bool"
@@ -85,7 +97,7 @@ def text_of(cell: Cell) -> str:
 
 def each_once(read: Callable[[Any], Value], cells: Sequence[Any]) -> list[Value]:
     """`read` of every cell, worked out once for each different text."""
-    if set(map(type, cells)) != {str}:
+    if not set(map(type, cells)) <= {str, int}:
         return list(map(read, cells))
     found = {text: read(text) for text in dict.fromkeys(cells)}
     return list(map(found.__getitem__, cells))

@@ -1,14 +1,18 @@
-"""The repairs and transitions tables, which both have a row for each move between two states."""
+"""The tables of amounts by state: repairs, transitions and the losses of sites."""
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from selmaint.errors import InputError
 from selmaint.io.tables.names import Matcher
 from selmaint.io.tables.numbers import read_numbers
+from selmaint.io.tables.scores import read_states
 from selmaint.io.tables.sheet import Sheet
+from selmaint.problem.problem import read_loss
+from selmaint.support.values import NOISE
 from selmaint.support.wording import Known, show
-from selmaint.system.matrices import ORDER_HINT, rescaled
+from selmaint.system.matrices import ENTRY_TOLERANCE, ORDER_HINT, rescaled
 from selmaint.system.states import Scale
 
 Matrices = dict[str, Any]  # by type, worst state first; None for a type whose rows are at fault
@@ -29,7 +33,7 @@ def read_repairs(sheet: Sheet, types: Collection[str], scale: Scale) -> tuple[Ma
             spoilt.add(name)
         elif end > start:
             cost[name][start][end], time[name][start][end] = costs[at], times[at]
-        elif end < start or costs[at] or times[at]:
+        elif (end < start and not sheet.is_grid) or costs[at] or times[at]:
             advice = "delete the row" if end == start else f"swap them, or {ORDER_HINT}"
             move = f"{scale.show(start)} to {scale.show(end)}"
             sheet.refuse(at, "to", f"{move} improves nothing, so it is no repair; {advice}")
@@ -41,23 +45,28 @@ def read_transitions(sheet: Sheet, types: Collection[str], scale: Scale) -> Matr
     rows = {name: [[0.0] * scale.count for _ in range(scale.count)] for name in types}
     sources: dict[tuple[str, int], list[int]] = {}
     spoilt: set[str] = set()
+    only_drops = True
     for at, name, start, end in _moves(sheet, types, scale, spoilt):
         if (chance := chances[at]) is None:
             spoilt.add(name)
-        elif end > start and chance:
+        elif end > start and chance > NOISE:
             move = f"{scale.show(start)} to {scale.show(end)}"
             sheet.refuse(at, "to", f"wear cannot improve {move}; swap them, or {ORDER_HINT}")
             spoilt.add(name)
         else:
-            rows[name][start][end] = chance
+            rows[name][start][end] = chance * (end <= start)
+            only_drops &= end != start
             sources.setdefault((name, start), []).append(at)
     found: Matrices = dict.fromkeys(types)
     for name in [name for name in types if name not in spoilt]:
         before, settled = len(sheet.faults), []
         for start, row in enumerate(rows[name]):
-            numbers = ", ".join(sheet.row(at) for at in sources.get((name, start), ()))
+            numbers = ", ".join(dict.fromkeys(map(sheet.row, sources.get((name, start), ()))))
             place = f"{sheet.name}, type {show(name)} from {scale.show(start)}"
-            place += f" ({numbers}, column {show(sheet.header('probability'))})" if numbers else ""
+            column = f", column {show(sheet.header('probability'))}" * (not sheet.is_grid)
+            place += f" ({numbers}{column})" if numbers else ""
+            if only_drops and not spoilt and math.fsum(row) < 1 - ENTRY_TOLERANCE:
+                row[start] = 1 - math.fsum(row)
             with sheet.faults.under(place):
                 if not numbers and start:
                     raise InputError("has no rows; give the chance of each state that it ends in")
@@ -70,18 +79,16 @@ def _moves(
     sheet: Sheet, types: Collection[str], scale: Scale, spoilt: set[str]
 ) -> Iterator[tuple[int, str, int, int]]:
     """The index, type, from-state and to-state of each sound row. Other rows spoil their type."""
-    kind, state, known = Matcher(types), Matcher.of_states(scale), Known("type", types)
+    kind, known = Matcher(types), Known("type", types)
+    starts, best = read_states(sheet, "from", scale), [scale.count - 1] * len(sheet)
+    goals = read_states(sheet, "to", scale) if "to" in sheet.cells else best
     seen: dict[tuple[Any, ...], int] = {}
     for at, cell in enumerate(sheet.cells["type"]):
         name = None if cell is None else kind(cell)
         if name is not None and name not in types:
             sheet.refuse(at, "type", known.unknown(name))
             spoilt.update(filter(None, [known.nearest(name)]))
-        ends = []
-        for field in ("from", "to"):
-            if (value := sheet.cells[field][at]) is not None:
-                with sheet.faults.under(sheet.place(at, field)):
-                    ends.append(scale.find(state(value)))
+        ends = [state for state in (starts[at], goals[at]) if state is not None]
         if name is None or name not in types:
             continue
         if len(ends) < 2:
@@ -91,3 +98,28 @@ def _moves(
             sheet.refuse(at, "", f"{move} is also in {sheet.row(first)}; keep one")
         else:
             yield at, name, ends[0], ends[1]
+
+
+def read_site_losses(
+    sheet: Sheet, sites: Collection[str], scale: Scale
+) -> dict[str, Sequence[float]]:
+    """A state with no row, or with a blank, loses nothing."""
+    site, known = Matcher(sites), Known("site", sites)
+    states, (losses,) = read_states(sheet, "state", scale), read_numbers(sheet, ["loss"])
+    given: dict[str, dict[int, float]] = {}
+    for at, (cell, state, loss) in enumerate(zip(sheet.cells["site"], states, losses, strict=True)):
+        if cell is None or state is None or loss is None:
+            continue
+        if (name := site(cell)) not in sites:
+            sheet.refuse(at, "site", known.unknown(name))
+        elif state in given.setdefault(name, {}):
+            sheet.refuse(
+                at, "", f"{show(name)} has a loss for {scale.show(state)} already; keep one"
+            )
+        else:
+            given[name][state] = loss
+    found = {}
+    for name, own in given.items():
+        with sheet.faults.under(f"{sheet.name}, site {show(name)}"):
+            found[name] = read_loss([own.get(k, 0.0) for k in range(scale.count)], scale)
+    return dict(found)

@@ -10,7 +10,7 @@ from selmaint.support.wording import fold
 from selmaint.system.states import Scale
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """Alike for names that differ in case or spacing, and for 2, 02 and 2.0."""
     key = fold(name)
     if re.fullmatch(r"\d{1,20}([.,]\d{0,20})?(e[-+]\d\d)?", key):
@@ -25,7 +25,7 @@ class Matcher:
         self._found = {name: name for name in names}
         self._alike: dict[str, list[str]] = defaultdict(list)
         for name in self._found:
-            self._alike[_key(name)].append(name)
+            self._alike[name_key(name)].append(name)
 
     @classmethod
     def of_states(cls, scale: Scale) -> "Matcher":
@@ -33,10 +33,10 @@ class Matcher:
 
     def __call__(self, cell: Cell) -> str:
         text = text_of(cell)
-        if isinstance(cell, Shown) and _key(text) not in self._alike:
+        if isinstance(cell, Shown) and name_key(text) not in self._alike:
             text = text_of(float(cell))
         if text not in self._found:
-            alike = self._alike.get(_key(text), [])
+            alike = self._alike.get(name_key(text), [])
             self._found[text] = alike[0] if len(alike) == 1 else text
         return self._found[text]
 

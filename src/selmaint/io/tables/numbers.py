@@ -15,6 +15,7 @@ from typing import NamedTuple
 from selmaint.errors import InputError
 from selmaint.io.tables.grid import Cell, Percent
 from selmaint.io.tables.sheet import Sheet
+from selmaint.io.tables.table import option
 from selmaint.support.values import number, probability
 from selmaint.support.wording import fold, show
 
@@ -26,7 +27,6 @@ _CODES = (
 _EXAMPLES = {"cost": "1200.50", "time": "1.5", "probability": "0.85 or 85%"}
 _PLAIN = "12.5"
 _OTHER = {".": ",", ",": "."}
-_DECIMAL = "--decimal or Table(decimal=...)"
 
 
 class _Written(NamedTuple):
@@ -48,7 +48,7 @@ def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]
     everywhere = sum(votes.values(), Counter[str]())
     columns = []
     for field in fields:
-        mark: str | None = sheet.decimal
+        mark: str | None = sheet.table.decimal
         if mark is None and votes[field]:
             mark = votes[field].most_common(1)[0][0]
         elif mark is None:
@@ -125,12 +125,14 @@ def _values(
 ) -> list[float | None]:
     in_percent = field == "probability" and re.search("%|percent", fold(sheet.header(field)))
 
+    how = option(sheet.kind, "decimal", '"."', "--decimal")
+
     def read(cell: Cell) -> float:
         own = written.get(cell) if isinstance(cell, str) else None
         unit = own.unit if own else "%" * isinstance(cell, Percent)
         if unit and usual and unit != usual:
             raise InputError(f"found {show(cell)} among amounts in {usual}; use one currency")
-        value = _value(cell, own, mark, _kind(field))
+        value = _value(cell, own, mark, _kind(field), how)
         if not isinstance(cell, Percent) and (unit == "%" or in_percent):
             value /= 100
         return probability(float(value)) if field == "probability" else number(float(value))
@@ -138,18 +140,18 @@ def _values(
     return sheet.read(field, read)
 
 
-def _value(cell: Cell, written: _Written | None, mark: str | None, field: str) -> Decimal:
+def _value(cell: Cell, written: _Written | None, mark: str | None, field: str, how: str) -> Decimal:
     if isinstance(cell, int | float) and (field == "probability" or not isinstance(cell, Percent)):
         return Decimal(str(cell))
     if written is None:
         wanted = f"a number with no unit, such as {_EXAMPLES.get(field, _PLAIN)}"
         if field in ("cost", "time") and not re.search(r"\d", str(cell)):
-            wanted += "; to offer no such repair, delete the row"
+            wanted += "; to offer no such repair, delete the row, or in a grid leave a blank"
         raise InputError(f"found {show(cell)}, expected {wanted}")
     if mark is None and re.search("[.,]", written.digits):
         raise InputError(
             f"{show(cell)} may be {re.sub('[.,]', '', written.digits)} or "
-            f"{written.digits.replace(',', '.')}; give the decimal mark with {_DECIMAL}"
+            f"{written.digits.replace(',', '.')}; give the decimal mark with {how}"
         )
     mark = mark or "."
     whole, _, fraction = written.digits.partition(mark)
@@ -157,7 +159,7 @@ def _value(cell: Cell, written: _Written | None, mark: str | None, field: str) -
     if not (re.fullmatch(groups, whole) and re.fullmatch(r"\d*", fraction) and whole + fraction):
         raise InputError(
             f"found {show(cell)}, which is no number where the decimal mark is {show(mark)}; "
-            f"write all numbers one way, or give the mark with {_DECIMAL}"
+            f"write all numbers one way, or give the mark with {how}"
         )
     whole = re.sub(r"\D", "", whole)
     return Decimal(f"{written.sign}0{whole}.{fraction}{written.exponent}")

@@ -1,9 +1,10 @@
 """The parts of a problem that tables replace."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-from selmaint.errors import Faults, located, warn
+from selmaint.errors import Faults, warn
 from selmaint.io.decode.components import Entries
 from selmaint.io.decode.structure import SEPARATE
 from selmaint.io.decode.types import Tabled
@@ -12,30 +13,31 @@ from selmaint.io.tables.columns import (
     PLACED_COMPONENTS,
     REPAIRS,
     SEPARATE_COMPONENTS,
+    SITES,
     TRANSITIONS,
     Columns,
 )
-from selmaint.io.tables.grid import text_of
-from selmaint.io.tables.moves import read_repairs, read_transitions
+from selmaint.io.tables.grid import cell_of, text_of
+from selmaint.io.tables.moves import read_repairs, read_site_losses, read_transitions
 from selmaint.io.tables.names import Matcher, commonest
 from selmaint.io.tables.register import read_register
 from selmaint.io.tables.sheet import Sheet
-from selmaint.io.tables.table import Table, TableSource, as_table
+from selmaint.io.tables.table import Table
 from selmaint.support.values import is_list
 from selmaint.support.wording import listing
 from selmaint.system.component import ComponentType
 from selmaint.system.states import MOST_STATES, Scale
+from selmaint.system.system import System
 
 
 class TableParts:
     """Reads each table when the decoder comes to it. `faults` gathers those of them all."""
 
-    def __init__(self, sources: Mapping[str, TableSource | None]) -> None:
+    def __init__(self, tables: Mapping[str, Table]) -> None:
         self.faults = Faults()
-        self._tables: dict[str, Table] = {}
-        for kind, source in sources.items():
-            with located(kind):
-                self._tables |= {} if source is None else {kind: as_table(source)}
+        self.notes: list[str] = []
+        self._tables = dict(tables)
+        self._states: list[str] = []
         self._sheets: dict[str, Sheet | None] = {}
         self._type_names: list[str] = []
         self._words: list[str] = []
@@ -45,7 +47,8 @@ class TableParts:
         if self._tables:
             self._type_names = list(dict.fromkeys(_type_names(data)))
             states = data["states"] if is_list(data.get("states")) else ()
-            self._words = [*self._type_names, *map(str, states)]
+            self._states = [text_of(cell_of(state)) for state in states]
+            self._words = [*self._type_names, *self._states]
 
     def replaces(self, key: str) -> bool:
         """Whether the file may leave out `types`, or `components`."""
@@ -56,11 +59,18 @@ class TableParts:
         if columns.table not in self._sheets:
             self._sheets[columns.table] = None
             with self.faults.under():
-                sheet = Sheet(self._tables[columns.table], columns, self.faults, self._words)
+                table = self._tables[columns.table]
+                sheet = Sheet(table, columns, self.faults, self._words, self._states)
+                if left_out := "; ".join(sheet.left_out):
+                    name = Path(sheet.name).name
+                    self.notes.append(f"Left out of the {columns.table} in {name}: {left_out}.")
                 if len(sheet):
                     self._sheets[columns.table] = sheet
-                elif sheet.complete:
-                    self.faults.add(sheet.name, "has no rows of data; add some")
+                elif sheet.body.complete:
+                    advice = f", having left out {left_out}; check `keep` and `skip`"
+                    self.faults.add(
+                        sheet.name, f"has no rows of data{advice if left_out else '; add some'}"
+                    )
         return self._sheets[columns.table]
 
     def unnamed_scale(self) -> Scale | None:
@@ -88,6 +98,7 @@ class TableParts:
 
     def matrices(self, scale: Scale, data: Mapping[str, Any]) -> Tabled | None:
         """The matrices that tables give, or `None` if not even the types can be told."""
+        self._states = self._states or [str(state) for state in range(scale.count)]
         given = [columns for columns in (TRANSITIONS, REPAIRS) if columns.table in self._tables]
         sheets = {columns.table: self._sheet(columns) for columns in given}
         wear, repairs = sheets.get("transitions"), sheets.get("repairs")
@@ -129,7 +140,17 @@ class TableParts:
         alone = isinstance(structure, str) and structure == SEPARATE
         placed = SEPARATE_COMPONENTS if alone else PLACED_COMPONENTS
         sheet = self._sheet(COMPONENTS if structure is None else placed)
-        return None if sheet is None else read_register(sheet, types, scale)
+        with self.faults.under():
+            return None if sheet is None else read_register(sheet, types, scale)
+        return None
+
+    def site_losses(self, scale: Scale, system: System | None) -> Mapping[str, Sequence[float]]:
+        if "sites" in self._tables and system and (sheet := self._sheet(SITES)):
+            with self.faults.under():
+                return read_site_losses(
+                    sheet, dict.fromkeys(c.site for c in system.components if c.site), scale
+                )
+        return {}
 
 
 def _type_names(data: Mapping[str, Any]) -> Iterator[str]:
