@@ -36,7 +36,7 @@ def test_a_western_code_page_is_read_with_a_warning(tmp_path):
         (b"format = 1\nformat = 1\n", "(this key is given twice)"),
         (b"cost = [[0, null]]", 'write "-"'),
         ("name = “plant”".encode(), "straight quotes"),
-        (b"id,type,state\nP1,pump,2", "give it as --components"),
+        (b"id,type,state\nP1,pump,2", "selmaint init"),
         (b"[1, 2]", "expected keys with values"),
         (b'{"a":' * 100_000, "limit of 100"),
         (b'{"format": ' + b"9" * 5000 + b"}", "thousands of digits"),

@@ -95,13 +95,16 @@ def test_the_schema_and_the_reader_agree(name, draw):
     by_shape = {tuple(k if isinstance(k, str) else 0 for k in p): p for p in places(data) if p}
     *path, last = draw.draw(st.sampled_from(list(by_shape.values())))
     reduce(getitem, path, data)[last] = draw.draw(st.sampled_from(ODD))
+    refusal = ""
     try:
         with warnings.catch_warnings(action="ignore"):
             sm.Problem.from_dict(data)
     except sm.InputError as error:
-        assert errors("problem", data) or BEYOND_SHAPE.search(str(error))
+        refusal = str(error)
+    if errors("problem", data):
+        assert refusal
     else:
-        assert errors("problem", data) == []
+        assert not refusal or BEYOND_SHAPE.search(refusal)
 
 
 @cache

@@ -27,15 +27,15 @@ _WORDS = [  # from good to bad; only to put them in a likely order, which the us
 ]
 _UNRATED = re.compile(r"|n|n/?a|null|none|unknown|unrated|not .*|tbc|[-–—?]+|#.*")
 _TEMPLATE = Template("""\
-# Replace every "?", here and in the two tables. `selmaint validate` finds any that are left.
+# Replace every "?", here and in the two tables. `selmaint validate` finds any left.
 format = 1
 
 # Put the states in order, and add any that no asset is in. The worst counts as failed.
 states = $states
 state_order = "$order"  # "best-first" or "worst-first": which end of that list is good
 
-# Write "separate" if each asset stands alone, as roofs or bridges do. Delete the line if this is a
-# plant that needs every group, and assets are spares for each other when they have the same value in
+# Write "separate" if each asset stands alone, as roofs or bridges do. Delete the line for a
+# plant that needs every group, whose assets are spares for each other if they have one value in
 # $groups. For a group that needs two running, add: subsystems.NAME.need = 2
 structure = "?"
 
@@ -53,7 +53,7 @@ columns = { $columns }
 $options# Rows to leave out, as "HEADER" = [values]. Add any for retired assets. The plan counts them.
 skip = { $skip}
 
-# The cost of renewing an asset from each state: 0 from the best, and blank where it is not offered.
+# The cost of renewing an asset from each state: 0 from the best, and blank if it is not offered.
 [tables.repairs]
 path = $repairs
 

@@ -29,7 +29,7 @@ def choose_rows(
         dropped = body.choose(
             _latest(body, table, kind, body.joined(fields["id"]), telling, faults)
         )
-        causes.append((dropped, f"that are not their asset's latest by {show(table.latest)}"))
+        causes.append((dropped, f"superseded by a later {show(table.latest)}"))
     for header, values in table.skip.items():
         dropped = body.choose([not hit for hit in _among(body, "skip", header, values)])
         causes.append((dropped, f"whose {show(header)} is {_either(values)}"))
