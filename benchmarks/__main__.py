@@ -6,13 +6,14 @@ from importlib.metadata import version
 
 import click
 
-from benchmarks import heuristics, proofs
+from benchmarks import heuristics, histories, proofs
 
 PARTS = {
     "peer": proofs.beside_peer,
     "features": proofs.features,
     "registers": proofs.registers,
     "command": proofs.whole_command,
+    "fit": histories.fitting,
     "equal-time": heuristics.at_equal_time,
     "defaults": heuristics.by_default,
     "evaluator": heuristics.evaluator,

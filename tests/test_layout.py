@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from tests.helpers import ROOT
 
 SOURCE = ROOT / "src" / "selmaint"
-LAYERS = ["errors", "support", "plugins", "system", "savings", "objectives", "problem"]
+LAYERS = ["errors", "support", "plugins", "system", "wear", "savings", "objectives", "problem"]
 LAYERS += ["optimizers", "planning", "io", "report", "plots", "testing", "cli", "__main__"]
 DOORS = {"to_dict", "from_dict", "__str__"}
 

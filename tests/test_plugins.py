@@ -123,7 +123,7 @@ def test_register_refuses_what_cannot_work(paper):
 def test_importing_discovers_nothing_and_loads_nothing_heavy():
     program = (
         "import sys, selmaint.cli, selmaint.plugins.registry as p\n"
-        "heavy = {'networkx', 'highspy', 'matplotlib', 'openpyxl', 'rich', 'hypothesis'}\n"
+        "heavy = {'networkx', 'highspy', 'scipy', 'matplotlib', 'openpyxl', 'rich', 'hypothesis'}\n"
         "print(heavy & set(sys.modules), [r._points for r in p._REGISTRIES])"
     )
     assert (

@@ -8,7 +8,7 @@ from .errors import (
     SelmaintWarning,
     StructureError,
 )
-from .io.load import load, load_example
+from .io.load import fit, load, load_example
 from .io.orders.read import read_work_orders
 from .io.orders.write import write_work_orders
 from .io.tables.table import Table
@@ -45,6 +45,7 @@ from .system.blocks import Parallel, Series
 from .system.component import Component, ComponentType
 from .system.graph import Junction
 from .system.system import Subsystem, System
+from .wear.fit import Fit, TypeFit
 
 __version__: str
 
@@ -60,6 +61,7 @@ __all__ = [
     "Exponential",
     "Fault",
     "Figures",
+    "Fit",
     "Genetic",
     "Independent",
     "InputError",
@@ -99,8 +101,10 @@ __all__ = [
     "System",
     "Table",
     "Tradeoff",
+    "TypeFit",
     "Weights",
     "evaluate",
+    "fit",
     "load",
     "load_example",
     "read_work_orders",

@@ -8,5 +8,6 @@ from selmaint.errors import needs_extra
 with needs_extra("plot", "plotting"):
     from selmaint.report.charts import condition, convergence, cumulative, tradeoff, weakest
     from selmaint.report.diagram import block_diagram
+    from selmaint.report.wear import wear
 
-__all__ = ["block_diagram", "condition", "convergence", "cumulative", "tradeoff", "weakest"]
+__all__ = ["block_diagram", "condition", "convergence", "cumulative", "tradeoff", "weakest", "wear"]

@@ -237,3 +237,13 @@ def test_init_guesses_nothing_overwrites_nothing_and_solves_once_filled_in(cli):
 def test_a_saved_example_needs_no_flag(cli, name):
     cli("example", name, "--output", "here")
     assert "Status: optimal" in cli("solve", f"here/{name}.toml").stdout
+
+
+def test_choosing_rows_does_not_merge_or_miss_assets_in_silence(site):
+    shared = "id,type,grade,system,seen\nP1,span,Fair,north,1\nP1,span,Poor,south,2"
+    with pytest.warns(sm.SelmaintWarning, match='"P1" has another subsystem in an earlier row'):
+        site(shared, 'latest = "seen"', top="")
+    retired = "id,type,grade,use\n19,span,Fair,Retired 2024\n0019,span,Poor,\nK,span,Fair,retired"
+    with pytest.warns(sm.SelmaintWarning, match='is "Retired 2024" are read'):
+        left_out, twins = site(retired, 'skip.use = ["retired"]').notes
+    assert ('("K")' in left_out, "0019 and 19" in twins) == (True, True)

@@ -19,7 +19,7 @@ def main() -> None:
 
 
 for _command in (
-    starting.init,
+    *(starting.init, starting.fit),
     *(planning.solve, planning.evaluate, planning.validate, analysis.tradeoff, analysis.report),
     *(information.example, information.plugins, information.schema),
 ):

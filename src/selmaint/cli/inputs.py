@@ -14,20 +14,27 @@ import click
 from selmaint.errors import InputError, located
 from selmaint.io.files import path_name, read_stream
 from selmaint.io.load import Document
-from selmaint.io.tables.columns import COMPONENTS, REPAIRS, SITES, TRANSITIONS, WORK_ORDERS
+from selmaint.io.tables.columns import (
+    COMPONENTS,
+    INSPECTIONS,
+    REPAIRS,
+    SITES,
+    TRANSITIONS,
+    WORK_ORDERS,
+)
 from selmaint.io.tables.named import Options
 from selmaint.io.tables.table import Table
 from selmaint.optimizers.base import OPTIMIZERS, Optimizer
 from selmaint.plugins.fields import build
 from selmaint.problem.problem import Problem
-from selmaint.support.values import number
+from selmaint.support.values import number, optional, positive
 from selmaint.support.wording import Known, show
 from selmaint.system.states import State
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _STDIN = "standard input"
-_TABLES = {c.table: c for c in (COMPONENTS, REPAIRS, TRANSITIONS, SITES, WORK_ORDERS)}
+_TABLES = {c.table: c for c in (COMPONENTS, REPAIRS, TRANSITIONS, SITES, INSPECTIONS, WORK_ORDERS)}
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:
@@ -67,9 +74,11 @@ input_options = together(
     file_option("--repairs", "TABLE", "The cost and time of each repair."),
     file_option("--transitions", "TABLE", "How each type wears in a mission."),
     file_option("--sites", "TABLE", "The loss of each site, by state."),
+    file_option("--inspections", "TABLE", "Past inspections, to fit the wear to."),
     table_options,
     click.option("--budget", type=float, metavar="AMOUNT", help="In place of the file's limit."),
     click.option("--break-time", type=float, metavar="TIME", help="In place of the file's limit."),
+    click.option("--mission", type=float, metavar="LENGTH", help="In place of the file's."),
 )
 
 
@@ -111,17 +120,26 @@ class Inputs:
     repairs: str | None = None
     transitions: str | None = None
     sites: str | None = None
+    inspections: str | None = None
     column: tuple[str, ...]
     sheet: tuple[str, ...]
     encoding: str | None
     decimal: Any
     budget: float | None = None
     break_time: float | None = None
+    mission: float | None = None
     plan: str | None = None
     _orders: Table | None = attrs.field(default=None, init=False)
 
-    def problem(self, output: str | None = None) -> Problem:
-        """`output` is what the command will write, which must be none of its inputs."""
+    def problem(self, *outputs: str | None) -> Problem:
+        document, tables = self.opened(*outputs)
+        document = attrs.evolve(document, data=self._overridden(document.data))
+        with located("--mission"):
+            optional(positive)(self.mission)
+        return document.problem(tables, self.mission)
+
+    def opened(self, *outputs: str | None) -> tuple[Document, dict[str, Table]]:
+        """`outputs` are what the command will write, which must be none of its inputs."""
         if self.file == "-":
             document = Document.parse(read_stream(sys.stdin.buffer, _STDIN), _STDIN)
         else:
@@ -129,9 +147,9 @@ class Inputs:
         given = self.options({kind: str(own.get("path")) for kind, own in document.named().items()})
         self._orders = Table(**given.pop("plan")) if "plan" in given else None
         tables = document.tables(given)
-        if output is not None:
+        for output in filter(None, outputs):
             _check_no_input(output, [self.file, self.plan, *(t.source for t in tables.values())])
-        return attrs.evolve(document, data=self._overridden(document.data)).problem(tables)
+        return document, tables
 
     def orders(self, problem: Problem) -> dict[str, State] | None:
         from selmaint.io.orders.read import read_work_orders

@@ -1,4 +1,4 @@
-"""The command init."""
+"""The commands that prepare a problem: init and fit."""
 
 import os
 from pathlib import Path
@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from selmaint.cli.inputs import Inputs, table_options
+from selmaint.cli.inputs import Inputs, file_option, table_options
 from selmaint.cli.messages import say
-from selmaint.cli.outputs import emit
-from selmaint.errors import InputError, by_cause
-from selmaint.io.files import path_name, write_bytes
+from selmaint.cli.outputs import Output, emit, output_options
+from selmaint.errors import InputError, by_cause, needs_extra
+from selmaint.io.files import check_writable, path_name, write_bytes
 from selmaint.io.orders.write import table_bytes
 from selmaint.io.tables.table import Table
 
@@ -48,3 +48,29 @@ def init(register: str, output: str | None, **given: Any) -> None:
     for path, content in files.items():
         write_bytes(path, content)
     emit(f'Wrote {", ".join(map(path_name, files))}. Replace each "{TO_FILL}" in them.\n')
+
+
+@click.command()
+@click.argument("file")
+@file_option("--inspections", "TABLE", "Past inspections: CSV, TSV or xlsx.")
+@file_option("--components", "TABLE", "The register, if the inspections have no types.")
+@table_options
+@click.option("--plot", metavar="PATH", help="Draw condition over time: a .png, .svg or .pdf file.")
+@output_options
+def fit(plot: str | None, form: str | None, output: str | None, **given: Any) -> None:
+    """Fit wear to inspections. As CSV or xlsx, the rates are a transitions table."""
+    target = Output(form, output)
+    if plot is not None:
+        check_writable(plot)
+        if Path(plot).suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError("has an unknown ending; use .png, .svg or .pdf", path_name(plot))
+    document, tables = Inputs(**given).opened(target.path, plot)
+    found = document.fit(tables)
+    rows = found.to_records()
+    target.write(
+        lambda: str(found), found.to_dict, lambda: [[*rows[0]], *([*row.values()] for row in rows)]
+    )
+    if plot is not None:
+        with needs_extra("plot", "a plot"):
+            from selmaint.report.wear import wear_picture
+        write_bytes(plot, wear_picture(found, Path(plot).suffix.lower()[1:]))

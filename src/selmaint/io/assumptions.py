@@ -26,6 +26,8 @@ def _structure(problem: Problem) -> list[str]:
     sites = len(evaluator.layout.sites)
     if problem.system.separate:
         alone = f"Each of these {counted(len(subsystems), 'asset')} stands alone, with no spare."
+        if (evaluator.layout.extent == 1).all():
+            alone += " None has a size, so each counts as one unit."
         as_sites = problem.loss or problem.site_losses
         whole = "A site" if sites else "For `loss`, the whole"
         return [alone, *([f"{whole} is in the state of its worst asset."] if as_sites else [])]

@@ -65,6 +65,7 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
         or None,
         "objective": objective,
         "limits": _limits(limits) or None,
+        "mission": problem.mission,
         "units": dict(problem.units) or None,
         "loss": problem.loss and list(problem.loss[::order]),
         "sites": {n: {"loss": list(loss[::order])} for n, loss in problem.site_losses.items()}

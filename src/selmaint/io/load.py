@@ -1,13 +1,13 @@
 """Read a problem from a file and its tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from selmaint.errors import Faults, InputError, located
-from selmaint.io.decode.problem import decode_problem
+from selmaint.io.decode.problem import decode_fit, decode_problem
 from selmaint.io.document import parse_document
 from selmaint.io.files import FilePath, path_name, read_bytes
 from selmaint.io.tables.named import KINDS, Options, named_tables, opened, options_of, overridden
@@ -15,6 +15,7 @@ from selmaint.io.tables.parts import TableParts
 from selmaint.io.tables.table import Table, TableSource
 from selmaint.problem.problem import Problem
 from selmaint.support.wording import listing, show
+from selmaint.wear.fit import Fit
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -26,6 +27,8 @@ def load(
     repairs: TableSource | None = None,
     transitions: TableSource | None = None,
     sites: TableSource | None = None,
+    inspections: TableSource | None = None,
+    mission: float | None = None,
 ) -> Problem:
     """Read a problem file in format 1, as JSON or TOML, with the tables that it names.
 
@@ -39,16 +42,48 @@ def load(
         repairs: Columns type, from, to and cost, and optionally time; or a grid.
         transitions: Columns type, from, to and probability; or a grid.
         sites: Columns site, state and loss; or site and a column for each state.
+        inspections: Columns id, date and state, and type unless the register has it.
+        mission: The length of the mission, in place of the file's.
 
     Raises:
         InputError: With every fault in the file and the tables.
     """
+    document, tables = _opened(source, (components, repairs, transitions, sites, inspections))
+    return document.problem(tables, mission)
+
+
+def fit(
+    source: FilePath | Mapping[str, Any],
+    *,
+    inspections: TableSource | None = None,
+    components: TableSource | None = None,
+) -> Fit:
+    """Fit rates of wear to inspections, for each type that has no wear of its own.
+
+    `load` does this by itself. This is for reviewing the fit, and for saving it. A type whose
+    inspections are too thin gets a warning, and is listed in `Fit.unfitted`.
+
+    Args:
+        source: As for `load`. Only its states and its inspections are needed.
+        inspections: As for `load`.
+        components: As for `load`, if the inspections do not say each asset's type.
+
+    Raises:
+        InputError: The file or a table is wrong, or no type can be fitted.
+    """
+    document, tables = _opened(source, (components, None, None, None, inspections))
+    return document.fit(tables)
+
+
+def _opened(
+    source: Any, tables: Sequence[TableSource | None]
+) -> tuple["Document", dict[str, Table]]:
     given: dict[str, Options] = {}
-    for kind, table in zip(KINDS, (components, repairs, transitions, sites), strict=True):
+    for kind, table in zip(KINDS, tables, strict=True):
         with located(kind):
             given |= {} if table is None else {kind: options_of(table)}
     document = Document(source) if isinstance(source, Mapping) else Document.read(source)
-    return document.problem(document.tables(given))
+    return document, document.tables(given)
 
 
 def load_data(data: Any) -> Problem:
@@ -85,8 +120,13 @@ class Document:
         with located(self.name, ": "):
             return opened(named, self.folder)
 
-    def problem(self, tables: Mapping[str, Table]) -> Problem:
-        return decode_problem(self.data, TableParts(tables), self.name, self.faults)
+    def problem(self, tables: Mapping[str, Table], mission: float | None = None) -> Problem:
+        data, new = self.data, mission is not None and isinstance(self.data, Mapping)
+        data = {**data, "mission": mission} if new else data
+        return decode_problem(data, TableParts(tables), self.name, self.faults, new_mission=new)
+
+    def fit(self, tables: Mapping[str, Table]) -> Fit:
+        return decode_fit(self.data, TableParts(tables), self.name, self.faults)
 
 
 def example_names() -> list[str]:
@@ -110,4 +150,5 @@ def load_example(name: str) -> Problem:
     The command `selmaint example` lists them all.
     """
     files = example_files(name)
-    return load(files["source"], **{kind: files[kind] for kind in KINDS if kind in files})
+    document, tables = _opened(files["source"], [files.get(kind) for kind in KINDS])
+    return document.problem(tables)

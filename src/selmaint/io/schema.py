@@ -98,6 +98,7 @@ def _table() -> Schema:
             | {"columns": _by_name({"anyOf": [_WORDS, _list(_WORDS, 1)]})}
             | {"decimal": {"enum": [".", ","]}, "dates": {"enum": list(DATE_ORDERS)}}
             | {"fill": _by_name({"type": ["string", "number"]}), "keep": values, "skip": values}
+            | {"period": {"type": "number", "exclusiveMinimum": 0}}
             | {"scores": _by_name({"type": "number"}), "quote": {**_WORDS, "maxLength": 1}}
         ),
     )
@@ -116,6 +117,13 @@ def _problem() -> Schema:
     )
     kind = {"transition": _matrix({**_CHANCE, "maximum": 1.025}), "cost": _matrix(_OFFER)}
     kind |= _all_nullable({"time": _matrix(_OFFER), "capacity": by_state, "loss": by_state})
+    span = {**_GIVEN, "exclusiveMinimum": 0}
+    absent = {"enum": [None, "-"]}
+    kind["transition"] = _nullable(kind["transition"])
+    kind |= _all_nullable(
+        {"period": span, "rates": _matrix({"anyOf": [{"type": "number"}, absent]})}
+        | {"life": _list({"anyOf": [span, absent]}, 2, MOST_STATES)}
+    )
     rule = _all_nullable(
         {"need": {"type": "integer", "minimum": 1}, "demand": {"anyOf": [_GIVEN, _by_name(_GIVEN)]}}
     )
@@ -133,6 +141,8 @@ def _problem() -> Schema:
         "limits": _object({}, _all_nullable(limits)),
         "loss": by_state,
         "sites": _by_name(_object({"loss": by_state})),
+        "mission": span,
+        "sudden_failure": {"type": "boolean"},
         "units": _object({}, dict.fromkeys(UNITS, _WORDS)),
         "tables": _object({}, dict.fromkeys(KINDS, table)),
     }

@@ -48,9 +48,9 @@ cost = "?"  # the budget, as a number with no quotes
 
 [tables.components]
 path = $register
-# If costs are for one unit of area or length, add size = "HEADER". Likewise site and criticality.
+# If costs are for one unit of area or length, add size = "HEADER". Likewise site.
 columns = { $columns }
-$options# Rows to leave out, as "HEADER" = [values]. Add any for retired assets. The plan counts them.
+$options# Rows to leave out, as "HEADER" = [values]. Add any for retired assets.
 skip = { $skip}
 
 # The cost of renewing an asset from each state: 0 from the best, and blank if it is not offered.
@@ -129,6 +129,9 @@ class Survey:
         if self.repeated:
             lines.append(
                 f'latest = "{TO_FILL}"  # the header of the date, or the year, of each row'
+            )
+            lines.append(
+                '# If different assets share an id, join it to their place: id = ["A", "B"].'
             )
         groups = "a column that you name as `subsystem` under `columns`"
         return _TEMPLATE.substitute(

@@ -18,7 +18,16 @@ from selmaint.problem.scoring import losses, weight_vector
 from selmaint.savings.base import SavingModel
 from selmaint.savings.coverage import check_coverage
 from selmaint.savings.models import Independent
-from selmaint.support.values import EMPTY, FrozenMap, instance, one_of, optional, settle, text
+from selmaint.support.values import (
+    EMPTY,
+    FrozenMap,
+    instance,
+    one_of,
+    optional,
+    positive,
+    settle,
+    text,
+)
 from selmaint.support.wording import Known, listing
 from selmaint.system.matrices import Untimed, read_by_state
 from selmaint.system.states import Scale, state_names
@@ -47,6 +56,8 @@ class Problem:
         loss: The money lost at each site, by the state in which the site ends the mission, worst
             first. A system with no sites is one site.
         site_losses: By site name, a loss to use in place of that one.
+        mission: The length of the mission that the types' wear is for. It is only for the wording
+            of a plan; to plan for another, give `load` the `mission`.
         units: Words for `"cost"`, `"time"` and `"mission"`, such as `"£"`. Nothing is converted.
         notes: What `load` has to tell a planner, such as how many rows it left out. They are
             printed with the plan, and are not compared or saved.
@@ -64,6 +75,7 @@ class Problem:
     )
     loss: Sequence[float] | None = attrs.field(default=None, kw_only=True)
     site_losses: Mapping[str, Sequence[float]] = attrs.field(default=EMPTY, kw_only=True)
+    mission: float | None = attrs.field(default=None, kw_only=True)
     units: Mapping[str, str] = attrs.field(default=EMPTY, kw_only=True)
     notes: tuple[str, ...] = attrs.field(default=(), kw_only=True, eq=False, repr=False)
 
@@ -79,6 +91,7 @@ class Problem:
             name=optional(text),
             states=optional(state_names),
             state_order=STATE_ORDER,
+            mission=optional(positive),
             units=read_units,
             notes=tuple,
         )

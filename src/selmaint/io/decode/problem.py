@@ -1,10 +1,12 @@
 """A whole problem, from its parts."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from selmaint.errors import Faults, InputError, located
+import attrs
+
+from selmaint.errors import Fault, Faults, InputError, located, warn
 from selmaint.io.decode.components import Entries, decode_components, file_entries
 from selmaint.io.decode.keys import FORMAT, check_keys, mapping
 from selmaint.io.decode.question import (
@@ -15,14 +17,17 @@ from selmaint.io.decode.question import (
 )
 from selmaint.io.decode.structure import SEPARATE, by_structure, by_subsystem, by_themselves
 from selmaint.io.decode.types import MATRICES, decode_types
+from selmaint.io.decode.wear import Wear
+from selmaint.io.tables.fitted import fit_of
 from selmaint.io.tables.parts import TableParts
 from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem, read_units
 from selmaint.problem.rows import RESOURCES
-from selmaint.support.values import is_list, is_whole, optional, text
-from selmaint.support.wording import Known, show
+from selmaint.support.values import Value, flag, is_list, is_whole, optional, positive, text
+from selmaint.support.wording import Known, listing, show
 from selmaint.system.blocks import TOO_DEEP
 from selmaint.system.component import ComponentType, check_component_count
 from selmaint.system.states import Scale, check_state_count, state_names
+from selmaint.wear.fit import Fit
 
 _KEYS = (
     *("format", "name", "states", "state_order", "types", "components", "structure"),
@@ -33,6 +38,8 @@ _KEYS = (
         "limits",
         "loss",
         "sites",
+        "mission",
+        "sudden_failure",
         "units",
         "tables",
         "$schema",
@@ -42,22 +49,37 @@ _TABLES = {"types": "the repairs and transitions tables", "components": "the com
 
 
 def decode_problem(
-    data: Any, tables: TableParts, origin: str = "", faults: Faults | None = None
+    data: Any, tables: TableParts, origin: str, faults: Faults, *, new_mission: bool = False
 ) -> Problem:
-    """`origin` names the file, and `faults` are any that its parser found."""
-    own, everything = Faults() if faults is None else faults, Faults()
-    problem = None
+    """`origin` names the file, and `faults` are any that its parser found.
+
+    With `new_mission`, the caller has overridden the mission, and expects that to have an effect.
+    """
+    return _decoded(
+        lambda: _Decoder(data, tables, faults).problem(new_mission), tables, origin, faults
+    )
+
+
+def decode_fit(data: Any, tables: TableParts, origin: str, faults: Faults) -> Fit:
+    """Only the parts of a problem that bear on its inspections are read."""
+    return _decoded(lambda: _Decoder(data, tables, faults).fit(), tables, origin, faults)
+
+
+def _decoded(
+    decode: Callable[[], Value | None], tables: TableParts, origin: str, own: Faults
+) -> Value:
+    everything, found = Faults(), None
     with own.under():
         try:
-            problem = _Decoder(data, tables, own).run()
+            found = decode()
         except RecursionError:
             raise InputError(TOO_DEEP) from None
     with everything.under(origin, ": "):
         own.raise_any()
     everything.found += tables.faults.found
     everything.raise_any()
-    assert problem is not None  # it is missing only where a fault says why
-    return problem
+    assert found is not None  # it is missing only where a fault says why
+    return found
 
 
 class _Decoder:
@@ -67,17 +89,45 @@ class _Decoder:
         self.fields: dict[str, Any] = {}
         self.notes: list[str] = tables.notes
 
-    def run(self) -> Problem | None:
+    def fit(self) -> Fit | None:
+        check_keys(self.data, (), Known("key", _KEYS), self.faults, "")
+        self.tables.expect(self.data)
+        scale, _ = self._scale()
+        if scale is None and not self.faults and not self.tables.faults:
+            raise InputError('key "states" is missing; list the states that the inspections use')
+        about = self._about_wear()
+        fit = scale and fit_of(self.tables, scale, *about, (), self.tables.given_wear())
+        if fit and not fit.types:
+            nothing = "has no type that takes its wear from inspections, so there is nothing to fit"
+            raise InputError(Fault("", why) for why in fit.unfitted.values() or [nothing])
+        for why in fit.unfitted.values() if fit else ():
+            warn(why)
+        return attrs.evolve(fit, state_order=self.fields["state_order"]) if fit else None
+
+    def _about_wear(self) -> tuple[bool, str | None]:
+        """Whether failure may be sudden, and the unit of time."""
+        data, faults, fields, sudden = self.data, self.faults, self.fields, False
+        with faults.under("units"):
+            fields["units"] = read_units(data.get("units", {}))
+        with faults.under("mission"):
+            fields["mission"] = 1.0  # a stand-in, so that a wrong one is not also called missing
+            fields["mission"] = optional(positive)(data.get("mission"))
+        with faults.under("sudden_failure"):
+            sudden = flag(data.get("sudden_failure", False))
+        return sudden, fields.get("units", {}).get("mission")
+
+    def problem(self, new_mission: bool) -> Problem | None:
         self._check_outline()
         self.tables.expect(self.data)
         data, faults, fields = self.data, self.faults, self.fields
         with faults.under("name"):
             fields["name"] = optional(text)(data.get("name"))
-        with faults.under("units"):
-            fields["units"] = read_units(data.get("units", {}))
         scale, best_first = self._scale()
-        types = self._types(scale, best_first)
-        used = self._system(types, scale)
+        about = self._about_wear()
+        wear = Wear(scale, best_first, fields["mission"]) if scale else None
+        used = self._system(self._types(wear, about), scale)
+        if wear:
+            self._check_wear(wear, used, new_mission)
         if not self.tables.faults:
             self.tables.check_priced(used)
         with faults.under("savings"):
@@ -139,12 +189,28 @@ class _Decoder:
     def _matrix_sizes(self) -> Iterator[int]:
         types = self.data.get("types")
         for given in types.values() if isinstance(types, Mapping) else ():
-            for key in MATRICES if isinstance(given, Mapping) else ():
+            for key in (*MATRICES, "rates", "life") if isinstance(given, Mapping) else ():
                 if is_list(given.get(key)):
                     yield len(given[key])
 
+    def _check_wear(self, wear: Wear, used: Mapping[str, Any], new_mission: bool) -> None:
+        for name, why in self.tables.unfitted.items():
+            if name in used:
+                self.faults.add("", why)
+        if new_mission and (fixed := [name for name in wear.fixed if name in used]):
+            self.faults.add(
+                "mission",
+                f"cannot be overridden, since the transition of {listing(fixed, 5)} is for one "
+                "mission, whatever its length; say what time it is for with `period`",
+            )
+        if rough := [name for name in wear.interpolated if name in used]:
+            self.notes.append(
+                f"The wear of {listing(rough, 5)} is interpolated for the last part of a period, "
+                "since no steady rates give its matrix."
+            )
+
     def _types(
-        self, scale: Scale | None, best_first: bool
+        self, wear: Wear | None, about: tuple[bool, str | None]
     ) -> dict[str, ComponentType | None] | None:
         replaced = self.tables.replaces("types")
         if "types" not in self.data and not replaced:
@@ -152,13 +218,13 @@ class _Decoder:
         with self.faults.under("types"):
             given = self.data.get("types")
             given = {} if replaced and not isinstance(given, Mapping) else mapping(given)
-            if scale is None:
+            if wear is None:
                 if not self.faults and not replaced:
                     raise InputError(f"found {show(given)}, expected {', '.join(MATRICES)} by name")
                 return None
-            tabled = self.tables.matrices(scale, self.data)
+            tabled = self.tables.matrices(wear.scale, *about)
             if tabled is not None:
-                return decode_types(given, scale, best_first, tabled, self.faults)
+                return decode_types(given, wear, tabled, self.faults)
         return None
 
     def _system(
@@ -190,7 +256,7 @@ class _Decoder:
         self, types: Mapping[str, Any] | None, scale: Scale | None, structure: Any
     ) -> Entries | None:
         if self.tables.replaces("components"):
-            return self.tables.components(types or {}, scale, structure)
+            return self.tables.components(types or {}, scale)
         items = self.data.get("components")
         if items is not None and is_list(items) and len(items):
             return file_entries(items, self.faults, structure is None)

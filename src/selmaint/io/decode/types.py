@@ -1,60 +1,109 @@
 """The `types` of a problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from selmaint.errors import Faults
+import attrs
+import numpy as np
+
+from selmaint.errors import Faults, InputError
 from selmaint.io.decode.keys import check_keys, label, mapping
+from selmaint.io.decode.wear import WAYS, WEAR_KEYS, Wear
 from selmaint.support.wording import Known
 from selmaint.system.component import TYPE_KEYS, ComponentType, checked_type
 from selmaint.system.matrices import mirrored, read_type
-from selmaint.system.states import Scale
 
 MATRICES = ("transition", "cost", "time")
 
-# By matrix and then by type, worst state first; None where the table is at fault.
-Tabled = Mapping[str, Mapping[str, Any]]
+
+@attrs.define
+class Tabled:
+    """What tables give.
+
+    Attributes:
+        names: The types, if they are the tables' to name.
+        wear: By type, its keys for wear; `None` where the table is at fault.
+        repairs: By key and then by type, a matrix; `None` where the table is at fault.
+        elsewhere: What to say of a type that has no wear.
+
+    Every matrix is worst state first.
+    """
+
+    names: list[str] | None = None
+    wear: dict[str, dict[str, Any] | None] = attrs.field(factory=dict)
+    repairs: dict[str, Mapping[str, Any]] = attrs.field(factory=dict)
+    elsewhere: str = ""
+
+
+def own_wear(given: Any) -> list[str]:
+    return [key for key in WAYS if isinstance(given, Mapping) and given.get(key) is not None]
 
 
 def decode_types(
-    data: Mapping[Any, Any], scale: Scale, best_first: bool, tabled: Tabled, faults: Faults
+    data: Mapping[Any, Any], wear: Wear, tabled: Tabled, faults: Faults
 ) -> dict[str, ComponentType | None]:
     """Each type by name, or `None` for one that is at fault."""
-    if len(tabled) == len(MATRICES):
-        data = _beside_tables(data, tabled["transition"], faults)
-    required = [key for key in ("transition", "cost") if key not in tabled]
-    known = Known("key", TYPE_KEYS)
-    # Stand-ins for what is missing, so that the other matrices are still checked.
-    steady = [[float(a == b) for b in range(scale.count)] for a in range(scale.count)]
-    free = [[0.0] * scale.count] * scale.count
+    scale, best_first = wear.scale, wear.best_first
+    turned = mirrored if best_first else lambda rows: rows
+    if tabled.names is not None:
+        data = _beside_tables(data, tabled.names, faults)
+    known = Known("key", dict.fromkeys((*TYPE_KEYS, *WEAR_KEYS)))
     types: dict[str, ComponentType | None] = {}
     for key, given in data.items():
-        with faults.under(f"types.{key}"):
+        with faults.under(place := f"types.{key}"):
             name, before = label(key), len(faults)
             types[name] = None
-            check_keys(mapping(given), required, known, faults, f"types.{name}")
-            found = {key: value for key, value in given.items() if key not in tabled}
-            for matrix, by_type in tabled.items():
+            required = ["cost"] * (not tabled.repairs)
+            required += ["transition"] * (
+                not (own_wear(given) or name in tabled.wear or tabled.elsewhere)
+            )
+            check_keys(mapping(given), required, known, faults, place)
+            found = {key: value for key, value in given.items() if key not in tabled.repairs}
+            for matrix, by_type in tabled.repairs.items():
                 if (rows := by_type.get(name)) is not None:
-                    found[matrix] = mirrored(rows) if best_first else rows
-            whole = "transition" in found and "cost" in found
+                    found[matrix] = turned(rows)
+            transition = None
+            with faults.under(place):
+                transition = _transition(name, given, wear, tabled)
+            whole = transition is not None and "cost" in found
+            # Stand-ins for what is missing, so that the rest is still checked.
+            found["transition"] = turned(transition or np.eye(scale.count).tolist())
             if "cost" not in found:
-                found |= {"cost": free, "time": None}
-            fields = read_type(name, {"transition": steady, **found}, scale, best_first)
+                found |= {"cost": np.zeros((scale.count, scale.count)), "time": None}
+            fields = read_type(name, found, scale, best_first)
             if whole and len(faults) == before:
                 types[name] = checked_type(name, fields)
     return types
 
 
-def _beside_tables(data: Mapping[Any, Any], names: Iterable[str], faults: Faults) -> dict[str, Any]:
-    """Where tables give all the matrices, the file's types count only for their other keys."""
-    others = Known("key", [key for key in TYPE_KEYS if key not in MATRICES])
+def _transition(name: str, given: Mapping[str, Any], wear: Wear, tabled: Tabled) -> Any:
+    if name not in tabled.wear:
+        if tabled.elsewhere and not own_wear(given):
+            raise InputError(tabled.elsewhere)
+        return wear.transition(name, given) if own_wear(given) else None
+    # A table replaces a plain matrix, as it does the other parts of a file.
+    if rivals := [key for key in WEAR_KEYS[1:] if given.get(key) is not None]:
+        raise InputError(f"has `{rivals[0]}`, and its wear comes from a table too; keep one")
+    if (own := tabled.wear[name]) is None:
+        return None
+    if "rates" in own:
+        return wear.at_rates(np.array(own["rates"]), "wear")
+    return wear.transition(
+        name, own | {"transition": mirrored(own["transition"])} if wear.best_first else own
+    )
+
+
+def _beside_tables(data: Mapping[Any, Any], names: list[str], faults: Faults) -> dict[str, Any]:
+    """Where tables name the types, the file's count only for what tables do not give."""
+    others = Known("key", [key for key in (*TYPE_KEYS, *WEAR_KEYS) if key not in MATRICES])
     kept: dict[str, Any] = {name: {} for name in names}
     for name, given in data.items():
         keys = given if isinstance(given, Mapping) else ()
-        own = {key: given[key] for key in keys if others.nearest(str(key))}
+        own = {key: given[key] for key in keys if key not in MATRICES and others.nearest(str(key))}
         if own and str(name) not in kept:
             faults.add("types", Known("type", kept).unknown(name))
-        elif own:
-            kept[str(name)] = own
+        elif str(name) in kept:
+            kept[str(name)] = own | (
+                {"transition": given["transition"]} if "transition" in keys else {}
+            )
     return kept

@@ -1,16 +1,17 @@
 """Which rows of a table to read: `keep`, then `latest`, and then `skip`."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any
 
-from selmaint.errors import Faults, InputError, located
+from selmaint.errors import Faults, InputError, located, warn
 from selmaint.io.tables.body import Body
 from selmaint.io.tables.columns import named_header
 from selmaint.io.tables.dates import date_reader, plain_number
 from selmaint.io.tables.grid import Cell, cell_of, each_once, text_of
 from selmaint.io.tables.names import name_key
 from selmaint.io.tables.table import Table, option
-from selmaint.support.wording import counted, listing, show
+from selmaint.support.wording import counted, fold, listing, show
 
 
 def choose_rows(
@@ -24,6 +25,7 @@ def choose_rows(
     if table.latest is not None:
         if "id" not in fields:
             raise InputError("has no ids, so `latest` means nothing; remove it", body.name)
+        _doubt_shared_ids(body, fields)
         telling = [*(at for own in fields.values() for at in own)]
         telling += [_position(body, "skip", header) for header in table.skip]
         dropped = body.choose(
@@ -31,9 +33,43 @@ def choose_rows(
         )
         causes.append((dropped, f"superseded by a later {show(table.latest)}"))
     for header, values in table.skip.items():
-        dropped = body.choose([not hit for hit in _among(body, "skip", header, values)])
-        causes.append((dropped, f"whose {show(header)} is {_either(values)}"))
+        hits = _among(body, "skip", header, values)
+        ids = compress(body.joined(fields["id"]), hits) if kind == "components" else ()
+        named = [name for name in map(text_of, ids) if name]
+        dropped = body.choose([not hit for hit in hits])
+        which = f" ({listing(named, 3)})" * bool(named)
+        causes.append((dropped, f"whose {show(header)} is {_either(values)}{which}"))
+        _doubt_near_misses(body, header, values)
     return [f"{counted(count, 'row')} {cause}" for count, cause in causes if count]
+
+
+def _doubt_shared_ids(body: Body, fields: Mapping[str, Sequence[int]]) -> None:
+    """Where every station has its P1, `latest` would keep only one of them."""
+    doubts = Faults()
+    for field in ("site", "subsystem"):
+        homes: dict[str, str] = {}
+        own = body.joined(fields[field]) if field in fields else ()
+        for number, cell, home in zip(body.numbers, body.joined(fields["id"]), own, strict=False):
+            name, place = text_of(cell), name_key(text_of(home))
+            if name and place and homes.setdefault(name, place) != place:
+                doubts.add(
+                    f"{body.name}, row {number}",
+                    f"{show(name)} has another {field} in an earlier row, and `latest` takes them "
+                    "as one asset; if they are two, give a list of headers for id under `columns`",
+                )
+    doubts.warn_of_all()
+
+
+def _doubt_near_misses(body: Body, header: str, values: Sequence[Any]) -> None:
+    words = [fold(value) for value in values if isinstance(value, str) and len(value) > 3]
+    kept = dict.fromkeys(
+        map(text_of, body.columns[_position(body, "skip", header)] if words else ())
+    )
+    if near := [text for text in kept if any(f" {word} " in f" {fold(text)} " for word in words)]:
+        warn(
+            f"{body.name}: rows whose {show(header)} is {listing(near, 5)} are read; "
+            f"if they should not be, add that to `skip`"
+        )
 
 
 def _either(values: Sequence[Any]) -> str:

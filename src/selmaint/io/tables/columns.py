@@ -37,6 +37,8 @@ SPELLINGS = {
     "probability": "probability, prob, p, chance, likelihood, transition probability",
     "site": "site, site name, site id",
     "loss": "loss",
+    "rate": "rate, transition rate",
+    "date": "date, year, inspection date, inspection year, inspected, survey date, surveyed",
 }
 
 
@@ -152,5 +154,7 @@ REPAIRS = Columns(
 TRANSITIONS = Columns(
     "transitions", ("type", "from", "to", "probability"), across=("to", "probability")
 )
+RATES = Columns("transitions", ("type", "from", "to", "rate"))
+INSPECTIONS = Columns("inspections", ("id", "date", "state"), ("type",), filled=("type",))
 SITES = Columns("sites", ("site", "state", "loss"), across=("state", "loss"))
 WORK_ORDERS = Columns("plan", ("id", "to"), ("from",))

@@ -25,7 +25,7 @@ def plain_number(cell: Cell) -> float | None:
 
 def date_reader(cells: Iterable[Cell], order: str | None, how: str) -> Callable[[Cell], float]:
     """What reads each cell of a column as days since 1970. `how` is the way to give the order."""
-    texts = {text_of(cell) for cell in cells if isinstance(cell, str | Dated)} - {""}
+    texts = {text_of(cell) for cell in cells if isinstance(cell, str | int | Dated)} - {""}
     readings = {text: _readings(text) for text in texts}
     orders = [order] if order else list(DATE_ORDERS)
     counts = {each: sum(each in found for found in readings.values()) for each in orders}
@@ -38,7 +38,8 @@ def date_reader(cells: Iterable[Cell], order: str | None, how: str) -> Callable[
             raise InputError(f"found {show(text_of(cell))}, expected a date, such as 2024-03-15")
         if len(days) > 1:
             raise InputError(
-                f"{show(cell)} may have the day or the month first; say which with {how}"
+                f"{show(cell)} may have the day or the month first; "
+                f'say which with {how}, or "month-first"'
             )
         if not days or (len(fitting) > 1 and len(found) == 1):
             raise InputError(

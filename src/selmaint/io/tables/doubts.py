@@ -9,7 +9,7 @@ from selmaint.io.tables.columns import header_key
 from selmaint.io.tables.grid import each_once, text_of
 from selmaint.io.tables.names import Matcher
 from selmaint.io.tables.sheet import Sheet
-from selmaint.support.wording import fold, show
+from selmaint.support.wording import fold, listing, show
 from selmaint.system.states import Scale
 
 _NO_VALUE = re.compile(r"null|none|nan|n/a|<na>|\\n|[-–—?]+|#(n/a|[a-z/0]+[!?])")
@@ -68,3 +68,11 @@ def check_bound_columns(sheet: Sheet, extras: Mapping[str, Sequence[str]], scale
                     f"{sheet.name}: column {show(header)} holds states but binds no plan; "
                     'if it is mandatory work, call it "at least"'
                 )
+
+
+def padded_twins(sheet: Sheet) -> list[str]:
+    """A note on ids that differ only in leading zeros, which a spreadsheet may have dropped."""
+    ids = [text_of(cell) for cell in sheet.cells["id"] if cell]
+    padded = {name.lstrip("0"): name for name in ids if name.startswith("0")}
+    twins = [f"{padded[name]} and {name}" for name in ids if name in padded]
+    return [f"These ids are taken as different assets: {listing(twins, 3)}."] * bool(twins)

@@ -41,7 +41,9 @@ def read_repairs(sheet: Sheet, types: Collection[str], scale: Scale) -> tuple[Ma
 
 
 def read_transitions(sheet: Sheet, types: Collection[str], scale: Scale) -> Matrices:
-    (chances,) = read_numbers(sheet, ("probability",))
+    """The probabilities, or the rates, of those types that have any rows."""
+    field = "rate" if "rate" in sheet.cells else "probability"
+    (chances,) = read_numbers(sheet, (field,))
     rows = {name: [[0.0] * scale.count for _ in range(scale.count)] for name in types}
     sources: dict[tuple[str, int], list[int]] = {}
     spoilt: set[str] = set()
@@ -57,20 +59,26 @@ def read_transitions(sheet: Sheet, types: Collection[str], scale: Scale) -> Matr
             rows[name][start][end] = chance * (end <= start)
             only_drops &= end != start
             sources.setdefault((name, start), []).append(at)
-    found: Matrices = dict.fromkeys(types)
-    for name in [name for name in types if name not in spoilt]:
+    found: Matrices = dict.fromkeys(spoilt)
+    for name in dict.fromkeys(name for name, _ in sources if name not in spoilt):
         before, settled = len(sheet.faults), []
         for start, row in enumerate(rows[name]):
             numbers = ", ".join(dict.fromkeys(map(sheet.row, sources.get((name, start), ()))))
             place = f"{sheet.name}, type {show(name)} from {scale.show(start)}"
-            column = f", column {show(sheet.header('probability'))}" * (not sheet.is_grid)
+            column = f", column {show(sheet.header(field))}" * (not sheet.is_grid)
             place += f" ({numbers}{column})" if numbers else ""
-            if only_drops and not spoilt and math.fsum(row) < 1 - ENTRY_TOLERANCE:
+            if (
+                only_drops
+                and field != "rate"
+                and not spoilt
+                and math.fsum(row) < 1 - ENTRY_TOLERANCE
+            ):
                 row[start] = 1 - math.fsum(row)
             with sheet.faults.under(place):
                 if not numbers and start:
-                    raise InputError("has no rows; give the chance of each state that it ends in")
-                settled.append(rescaled(tuple(row if numbers else [1.0, *row[1:]]), place))
+                    raise InputError(f"has no rows; give the {field} of each move from it")
+                chances_of = tuple(row if numbers else [1.0, *row[1:]])
+                settled.append(row if field == "rate" else rescaled(chances_of, place))
         found[name] = settled if len(sheet.faults) == before else None
     return found
 

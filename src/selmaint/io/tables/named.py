@@ -12,7 +12,7 @@ from selmaint.io.tables.table import OPTIONS, Table, TableSource, as_table
 from selmaint.support.values import text
 from selmaint.support.wording import Known, show
 
-KINDS = ("components", "repairs", "transitions", "sites")
+KINDS = ("components", "repairs", "transitions", "sites", "inspections")
 
 Options = dict[str, Any]  # a table's keys in a file, and `source` once that is known
 
@@ -57,6 +57,8 @@ def opened(named: Mapping[str, Options], folder: Path | None) -> dict[str, Table
                 raise InputError(f'key "path" is missing; add it, or {give}')
             with located("path"):
                 options.setdefault("source", "source" in options or _inside(given["path"], folder))
+            if "period" in options and kind != "transitions":
+                raise InputError("is only for the transitions table; remove it", "period")
             tables[kind] = Table(**options)
     faults.raise_any()
     return tables

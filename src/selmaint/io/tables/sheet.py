@@ -90,6 +90,12 @@ class Sheet:
         how = option(self.kind, "skip", {self.header(field): f"[{value}]"})
         return f"; to leave out such rows, use {how}"
 
+    def _advice(self, at: int, field: str, error: InputError) -> str:
+        if field != "state":
+            return ""
+        unlisted = str(error).startswith("unknown state") and "`states`" not in str(error)
+        return "; if it is a real state, add it to `states`" * unlisted + self.or_skip(at, field)
+
     def read(self, field: str, convert: Callable[[Cell], Value]) -> list[Value | None]:
         """A column's values, with `None` for a cell that is blank or at fault."""
 
@@ -102,7 +108,7 @@ class Sheet:
         values: list[Any] = each_once(outcome, self.cells[field])
         for at, value in enumerate(values if InputError in set(map(type, values)) else ()):
             if isinstance(value, InputError):
-                self.refuse(at, field, f"{value}{self.or_skip(at, field) * (field == 'state')}")
+                self.refuse(at, field, f"{value}{self._advice(at, field, value)}")
                 values[at] = None
         return values
 

@@ -16,6 +16,7 @@ from selmaint.support.values import (
     is_number,
     one_of,
     optional,
+    positive,
     settle,
     text,
 )
@@ -45,6 +46,8 @@ class Table:
             there is read.
         dates: `"day-first"` or `"month-first"`, if the dates leave it in doubt.
         quote: The mark around text, where it is not `"`.
+        period: For a transitions table, the time that its probabilities are for, if that is not
+            the mission.
     """
 
     source: FilePath | Iterable[Mapping[str, Any]]
@@ -59,6 +62,7 @@ class Table:
     latest: str | None = attrs.field(default=None, kw_only=True)
     dates: Literal["day-first", "month-first"] | None = attrs.field(default=None, kw_only=True)
     quote: str | None = attrs.field(default=None, kw_only=True)
+    period: float | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         values = _by_name(_values, 'values by header, such as {"Status": ["retired"]}')
@@ -74,6 +78,7 @@ class Table:
             scores=_by_name(_score, 'the lowest score by state, such as {"good": 70}'),
             dates=optional(one_of(*DATE_ORDERS)),
             quote=optional(_mark),
+            period=optional(positive),
         )
 
 
