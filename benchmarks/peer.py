@@ -2,8 +2,9 @@
 
 It uses nothing of selmaint, so it also checks selmaint's optima. It is written as a careful
 engineer would: identical components by count, one listing for alike subsystems, dominated options
-dropped, and rows and objective scaled. It takes the flat plants of `plants.plant` under the
-`proposed` model, in which something must be repaired, and portfolios.
+dropped, and rows and objective scaled. A batch across the whole plant gets a 0/1 variable for each
+count. It takes portfolios, and the flat plants of `plants` under the `proposed` model in which
+something must be repaired.
 """
 
 import json
@@ -33,23 +34,12 @@ def solve(data, time_limit=60.0, **options):
         return _knapsack(blocks, np.array([data["limits"]["cost"]]), time_limit, options)
     objective, limits = data["objective"], data["limits"]
     floors = {int(level): -math.log(p) for level, p in limits.get("reliability", {}).items()}
-    levels = sorted({*floors, objective.get("level", 0)} - {0})
-    names = ["cost", "time", *levels]
     setup = {name: data["savings"][name]["setup"] for name in ("cost", "time")}
     caps = floors | {name: limits[name] - setup[name] for name in setup if name in limits}
+    caps |= limits.get("resources", {})
     aim = objective.get("level") or objective["name"].removeprefix("min-")
-    used = [names.index(name) for name in (aim, *caps)]
-
-    homes = defaultdict(Counter)
-    for component in data["components"]:
-        homes[component["subsystem"]][component["type"], component["state"]] += 1
-    lister = _lister(data, levels, used)
-    rules = data.get("subsystems", {})
-    blocks = [
-        lister(tuple(sorted(groups.items())), json.dumps(rules.get(name, {})))
-        for name, groups in homes.items()
-    ]
-    answer = _knapsack(blocks, np.array(list(caps.values())), time_limit, options)
+    plant = _Plant(data, [aim, *caps])
+    answer = _knapsack(plant.blocks(), np.array(list(caps.values())), time_limit, options)
     return answer._replace(loss=answer.loss + setup.get(aim, 0))
 
 
@@ -65,29 +55,63 @@ def _undominated(rows):
     return rows[(rows[:, None] >= rows).all(axis=2).sum(axis=1) == 1]
 
 
-def _lister(data, levels, used):
-    def net(resource, name, start, end, count):
-        saving, single = data["savings"][resource], data["types"][name][resource][start][end]
-        total = single * (1 + (count - 1) * saving["coefficient"][name])
+class _Plant:
+    """A block has a row for each option: its figures, and then its count in each wide batch."""
+
+    def __init__(self, data, figures):
+        self.data, self.figures = data, figures
+        self.levels = [at for at, figure in enumerate(figures) if isinstance(figure, int)]
+        self.sizes = Counter()
+        for c in data["components"] if "batch_scope" in data["savings"]["cost"] else ():
+            top = len(data["types"][c["type"]]["cost"])
+            self.sizes.update((c["type"], c["state"], end) for end in range(c["state"] + 1, top))
+        self.group, self.subsystem = cache(self._group), cache(self._subsystem)
+
+    def blocks(self):
+        homes, rules = defaultdict(Counter), self.data.get("subsystems", {})
+        for component in self.data["components"]:
+            homes[component["subsystem"]][component["type"], component["state"]] += 1
+        blocks = [
+            self.subsystem(tuple(sorted(groups.items())), json.dumps(rules.get(name, {})))
+            for name, groups in homes.items()
+        ]
+        for at, (batch, size) in enumerate(self.sizes.items()):
+            rows = np.zeros((size + 1, len(self.figures) + len(self.sizes)))
+            rows[1:, self.figures.index("cost")] = [
+                self._net("cost", *batch, m + 1) for m in range(size)
+            ]
+            rows[:, len(self.figures) + at] = -np.arange(size + 1)
+            blocks.append(rows)
+        return blocks
+
+    def _net(self, resource, name, start, end, count):
+        kind, saving = self.data["types"][name], self.data["savings"].get(resource)
+        if saving is None:
+            return count * kind["uses"][resource][start][end] if resource in kind["uses"] else 0
+        total = kind[resource][start][end] * (1 + (count - 1) * saving["coefficient"][name])
         return max(0.0, total - count * saving["setup"])
 
-    @cache
-    def group(name, state, size):
-        """A row for each way to repair a group: cost, time and the log chance of each miss."""
-        wear, rows = data["types"][name]["transition"], []
+    def _group(self, name, state, size):
+        """For a level, the figure is the log chance that all of the group miss it."""
+        wear, rows = self.data["types"][name]["transition"], []
         for targets in combinations_with_replacement(range(state, len(wear)), size):
-            batches = [(end, count) for end, count in Counter(targets).items() if end > state]
-            spent = [sum(net(r, name, state, *b) for b in batches) for r in ("cost", "time")]
-            misses = [sum(math.log(sum(wear[end][:k])) for end in targets) for k in levels]
-            rows.append(spent + misses)
-        return np.array(rows)
+            batches = Counter((name, state, end) for end in targets if end > state)
+            row = [
+                sum(math.log(sum(wear[end][:figure])) for end in targets)
+                if isinstance(figure, int)
+                else sum(self._net(figure, *batch, count) for batch, count in batches.items())
+                * (figure != "cost" or not self.sizes)
+                for figure in self.figures
+            ]
+            rows.append(row + [batches[batch] for batch in self.sizes])
+        return np.array(rows, dtype=float)
 
-    def ruled_misses(groups, rule, level):
+    def _ruled_misses(self, groups, rule, level):
         """The log chance of a miss for each option, from its chance of each whole output."""
         wanted = rule.get("need") or rule["demand"][str(level)]
         chances = np.eye(1, wanted)
         for (name, state), size in groups:
-            kind, grown = data["types"][name], []
+            kind, grown = self.data["types"][name], []
             wear = kind["transition"]
             outputs = kind.get("capacity") or [int(end >= level) for end in range(len(wear))]
             for targets in combinations_with_replacement(range(state, len(wear)), size):
@@ -99,18 +123,15 @@ def _lister(data, levels, used):
             chances = np.stack(grown, axis=1).reshape(-1, wanted)
         return np.log(chances.sum(axis=1))
 
-    @cache
-    def subsystem(groups, rule):
-        rows = np.zeros((1, 2 + len(levels)))
+    def _subsystem(self, groups, rule):
+        rows, levels = np.zeros((1, len(self.figures) + len(self.sizes))), self.levels
         for (name, state), size in groups:
-            rows = (rows[:, None] + group(name, state, size)).reshape(-1, rows.shape[1])
-        if rule := json.loads(rule):
-            rows[:, 2:] = np.transpose([ruled_misses(groups, rule, k) for k in levels])
-        rows = rows[(rows[:, 2:] < -1e-12).all(axis=1)]
-        rows[:, 2:] = -np.log1p(-np.exp(rows[:, 2:]))
-        return _undominated(rows[:, used])
-
-    return subsystem
+            rows = (rows[:, None] + self.group(name, state, size)).reshape(-1, rows.shape[1])
+        for at in levels if (rule := json.loads(rule)) else ():
+            rows[:, at] = self._ruled_misses(groups, rule, self.figures[at])
+        rows = rows[(rows[:, levels] < -1e-12).all(axis=1)]
+        rows[:, levels] = -np.log1p(-np.exp(rows[:, levels]))
+        return _undominated(rows)  # under `proposed`, a smaller count never costs more
 
 
 def _knapsack(blocks, caps, time_limit, options):
@@ -128,8 +149,10 @@ def _knapsack(blocks, caps, time_limit, options):
     highs.changeColsIntegrality(count, index, np.ones(count, dtype=np.uint8))
     starts = np.cumsum([0, *sizes[:-1]]).astype(np.int32)
     highs.addRows(len(blocks), ones, ones, count, starts, index, np.ones(count))
-    for row, cap in zip(values[:, 1:].T, caps, strict=True):
-        highs.addRow(-np.inf, SCALE, count, index, row * (SCALE / cap))
+    for row, cap in zip(values[:, 1:].T, caps, strict=False):
+        highs.addRow(-np.inf, SCALE * bool(cap), count, index, row * (SCALE / (cap or 1)))
+    for row in values[:, 1 + len(caps) :].T:
+        highs.addRow(0, 0, count, index, row)
     _, seconds = timed(highs.run)
     proven = highs.getModelStatus().name in ("kOptimal", "kInfeasible")
     if not highs.getSolution().value_valid:

@@ -159,6 +159,33 @@ def demand(seed, size, goal="p1low", share=0.6, *, top=3):
     return data | {"limits": _limits(data, goal, share, top)}
 
 
+def stocked(seed, size, goal="p1low", share=0.4, *, spares=20, **shape):
+    """Three trades with limited hours, and spare parts that renewing a worn-out unit takes."""
+    data, rng = plant(seed, size, goal, share, **shape), Random(seed)
+    for number, kind in enumerate(data["types"].values()):
+        kind["uses"] = {rng.choice(["fitters", "electricians", "riggers"]): kind["time"]}
+        states = range(len(kind["time"]))
+        if number < spares:
+            renewal = [[int(a < 2 and b == states[-1] > a) for b in states] for a in states]
+            kind["uses"][f"spare-{number}"] = renewal
+    full = sm.evaluate(sm.load(data), {c["id"]: states[-1] for c in data["components"]})
+    data["limits"].pop("time", None)
+    data["limits"]["resources"] = {
+        name: math.ceil(total * share * rng.uniform(0.4, 1.0))
+        if name.startswith("spare")
+        else total * share * rng.uniform(0.8, 1.1)
+        for name, total in full.resources.items()
+    }
+    return data
+
+
+def bulk(seed, size, goal="p1low", share=0.4, *, types=8, **shape):
+    """A supplier's discount counts alike repairs across the whole plant."""
+    data = plant(seed, size, goal, types=types, **shape)
+    data["savings"]["cost"]["batch_scope"] = "system"
+    return data | {"limits": _limits(data, goal, share, shape.get("top", 3))}
+
+
 def portfolio(seed, size, share=0.2, *, types=30, top=4):
     """Assets that stand alone, each with its own size and criticality."""
     rng = Random(seed)

@@ -10,13 +10,15 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import peer
 from benchmarks.measure import command, loss, row, solve_data, solve_file, table, timed
-from benchmarks.plants import AWKWARD, GOALS, demand, need, plant, portfolio
+from benchmarks.plants import AWKWARD, GOALS, bulk, demand, need, plant, portfolio, stocked
 
 SHARES = (0.3, 0.6, 0.9)
 RECIPES = [
     (need, 10_000, (0.45, 0.6)),
     (demand, 4000, (0.45, 0.6)),
     (portfolio, 10_000, (0.2, 0.4)),
+    *((stocked, size, (0.4,)) for size in (1000, 5000)),
+    *((bulk, size, (0.4,)) for size in (300, 1000)),
 ]
 PATIENCE = 30  # seconds
 
@@ -38,7 +40,7 @@ def beside_peer(seeds, scale):
 def features(seeds, scale):
     _race_table("Features, beside HiGHS's own time on the listed options", "Recipe")
     for recipe, full_size, shares in RECIPES:
-        size = round(full_size * scale)
+        size = max(round(full_size * scale), 30)
         plants = (recipe(seed, size, share=share) for seed, share in product(seeds, shares))
         _race_row(f"`{recipe.__name__}`, {size:,}", [_race(data, listing=False) for data in plants])
 

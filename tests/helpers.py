@@ -16,7 +16,9 @@ PUMP = sm.ComponentType(
     time=[[0, 2, 3], [0, 0, 1], [0, 0, 0]],
 )
 
-any_setup = pytest.mark.filterwarnings("ignore:(cost|time) set-up:selmaint.SelmaintWarning")
+any_setup = pytest.mark.filterwarnings(
+    "ignore:(cost|time|fitters|seals) set-up:selmaint.SelmaintWarning"
+)
 
 
 def pumps(count, state=0):

@@ -83,7 +83,7 @@ BEYOND_SHAPE = re.compile(
     "|falls from|rises from|better than|offers no|no capacity|no amount|no loss|asks about|no value"
     "|must have a site|but it has|give both|key .(types|components|cost|transition). is missing"
     "|expected transition|cannot be used|needs `states`|expected .separate|one subsystem|same name"
-    "|wear as"
+    "|wear as|no type uses"
 )
 ODD = [None, 1.0, 1, 2.5, -1, -1e-17, 1e101, "", " ", "x", "-", True, [], [1], {}, {"x": 1}]
 

@@ -17,14 +17,14 @@ from selmaint.report import check_report_target
 @input_options
 @click.option(
     "--resource",
-    type=click.Choice(["cost", "time"]),
+    metavar="NAME",
     default="cost",
-    help="The limit to vary. By default cost.",
+    help="The limit to vary: cost (the default), time or a named resource.",
 )
 @click.option("--points", type=int, metavar="N", help="How many limits to try. By default 11.")
 @click.option("--at", multiple=True, type=float, metavar="LIMIT", help="Try these limits instead.")
 @click.option("--level", metavar="STATE", help="By default, the objective's.")
-@click.option("--drop-other-limit", is_flag=True, help="Lift the limit on the other resource.")
+@click.option("--drop-other-limit", is_flag=True, help="Lift the limits on other resources.")
 @click.option("--reach", metavar="VALUE", help='Find the least limit for this value, or "today".')
 @solving_options
 @output_options

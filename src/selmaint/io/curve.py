@@ -10,13 +10,13 @@ from selmaint.io.overview import Listing, is_timed
 from selmaint.io.summary import achieved, text_table
 from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinExpectedLoss, MinTotalCost
 from selmaint.optimizers.judge import Judge
-from selmaint.planning.tradeoff import MORE, Tradeoff
+from selmaint.planning.tradeoff import Tradeoff, is_counted, more
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.limits import SLACK
 from selmaint.problem.result import GAP, Result
-from selmaint.problem.rows import RESOURCES, Resource
+from selmaint.problem.rows import Named, Resource, resources_of
 from selmaint.problem.what_if import plan_of, target_array
-from selmaint.support.wording import amount, chance, percent, printable
+from selmaint.support.wording import amount, chance, percent, printable, show
 
 _MEASURES: dict[type, str] = {
     MaxReliability: "reliability",
@@ -24,6 +24,15 @@ _MEASURES: dict[type, str] = {
     MinExpectedLoss: "expected loss",
     MinTotalCost: "total cost",
 }
+
+
+def varied(curve: Tradeoff) -> Resource:
+    return resources_of(curve.problem.system)[curve.resource]
+
+
+def heading(curve: Tradeoff) -> str:
+    row = varied(curve)
+    return printable(row.name) if isinstance(row, Named) else row.bare_noun.title()
 
 
 def measure(curve: Tradeoff) -> str:
@@ -77,20 +86,24 @@ def tradeoff_summary(curve: Tradeoff) -> str:
             time = amount(plan.time) if is_timed(curve.problem) else None
             figures = achieved(result), amount(plan.cost), time, len(plan.actions)
         rows.append((amount(limit), *figures, result.status, marks.get(at, "")))
-    named = RESOURCES[curve.resource].bare_noun.title(), measure(curve).capitalize()
+    named = heading(curve), measure(curve).capitalize()
     table = Listing((*named, "Cost", "Time", "Repairs", "Status", ""), rows, 0).pruned()
     parts = f"{curve_title(curve)}.", text_table(*table), "\n".join(remarks(curve))
     return "\n\n".join(filter(None, parts))
 
 
 def remarks(curve: Tradeoff) -> list[str]:
-    return list(filter(None, (_ten_percent_more(curve), _least(curve), held_back(curve))))
+    return list(filter(None, (_a_little_more(curve), _least(curve), held_back(curve))))
 
 
 def other_limits(curve: Tradeoff) -> dict[Resource, float]:
     """The limits on other resources that held along the curve."""
     limits = curve.results[0].problem.limits
-    given = {row: row.limit(limits) for name, row in RESOURCES.items() if name != curve.resource}
+    given = {
+        row: row.limit(limits)
+        for name, row in resources_of(curve.problem.system).items()
+        if name != curve.resource
+    }
     return {row: limit for row, limit in given.items() if limit is not None}
 
 
@@ -103,7 +116,7 @@ def held_back(curve: Tradeoff) -> str:
     amounts = judge.evaluator.amounts(judge.layout.highest[None])
     taken = dict(zip(judge.ledger.rows, amounts[:, 0].tolist(), strict=True))
     best = float(judge.loss(amounts)[0])
-    beyond = taken[RESOURCES[curve.resource]] > curve.at[-1] * (1 + SLACK)
+    beyond = taken[varied(curve)] > curve.at[-1] * (1 + SLACK)
     short = [row for row, limit in other_limits(curve).items() if taken[row] > row.cap(limit)]
     reached = judge.loss_of(target_array(last.problem, last.plan))
     if beyond or not short or reached <= best * (1 + 2 * GAP):
@@ -119,21 +132,23 @@ def held_back(curve: Tradeoff) -> str:
 
 def curve_title(curve: Tradeoff) -> str:
     kept = " and ".join(f"{row.noun} of {amount(x)}" for row, x in other_limits(curve).items())
+    kept = "the other limits" if len(other_limits(curve)) > 2 else kept
     best = "best" if measure(curve) in ("reliability", "condition") else "least"
-    each = RESOURCES[curve.resource].bare_noun
+    each = varied(curve).bare_noun
     return f"The {best} {at_level(curve)} for each {each}{', within ' * bool(kept)}{kept}"
 
 
-def _ten_percent_more(curve: Tradeoff) -> str:
+def _a_little_more(curve: Tradeoff) -> str:
     results = [curve.results[at] for at in _marks(curve)]
     if len(results) < 2 or not all(result.plan for result in results):
         return ""
-    now, more = map(achieved, results)
-    subject = f"10% more {'budget' if curve.resource == 'cost' else curve.resource}"
-    if now == more:
+    now, then = map(achieved, results)
+    noun = {"cost": "budget", "time": "time"}.get(curve.resource, show(curve.resource))
+    subject = f"{_step(curve).capitalize()} {noun}"
+    if now == then:
         return f"{subject} would leave {measure(curve)} at {now}."
     verb = "raise" if measure(curve) in ("reliability", "condition") else "lower"
-    return f"{subject} would {verb} {measure(curve)} from {now} to {more}."
+    return f"{subject} would {verb} {measure(curve)} from {now} to {then}."
 
 
 def _least(curve: Tradeoff) -> str:
@@ -146,7 +161,7 @@ def _least(curve: Tradeoff) -> str:
         goal = f"a reliability of {chance(math.log(curve.reach) if curve.reach else -math.inf)}"
     if curve.reach == curve.today:
         goal += ", as the assets stand today,"
-    noun = RESOURCES[curve.resource].bare_noun
+    noun = varied(curve).bare_noun
     if curve.least.value is None:
         found = "" if curve.least.status == "infeasible" else " that was tried"
         return f"To end the mission with {goal} is beyond any {noun}{found}."
@@ -154,10 +169,15 @@ def _least(curve: Tradeoff) -> str:
     return f"To end the mission with {goal} takes a {noun} of {least}{amount(curve.least.value)}."
 
 
+def _step(curve: Tradeoff) -> str:
+    return "one more" if is_counted(curve.problem, curve.resource) else "10% more"
+
+
 def _marks(curve: Tradeoff) -> dict[int, str]:
-    own = RESOURCES[curve.resource].limit(curve.problem.limits)
+    own = varied(curve).limit(curve.problem.limits)
     marks: dict[int, str] = {}
-    for factor, mark in ((1, "the limit"), (MORE, "10% more")) if own else ():
-        near = (at for at, x in enumerate(curve.at) if math.isclose(x, (own or 0) * factor))
+    points = {own or 0.0: "the limit", more(curve.problem, curve.resource): _step(curve)}
+    for limit, mark in points.items() if own is not None and len(points) > 1 else ():
+        near = (at for at, x in enumerate(curve.at) if math.isclose(x, limit))
         marks.update(dict.fromkeys(list(near)[:1], mark))
     return marks

@@ -42,7 +42,7 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
     objective = _plugin(problem.objective, "name", OBJECTIVES)
     if "level" in objective:
         objective["level"] = scale.label(scale.level(objective["level"]))
-    models = {"cost": problem.cost_saving, "time": problem.time_saving}
+    models = {"cost": problem.cost_saving, "time": problem.time_saving, **problem.resource_savings}
     order = -1 if best_first else 1
     data = {
         "format": FORMAT,
@@ -60,7 +60,7 @@ def encode_problem(problem: Problem) -> dict[str, Any]:
         "savings": {
             resource: _saving(model, scale, best_first)
             for resource, model in models.items()
-            if model != Independent()
+            if model != Independent() or resource in problem.resource_savings
         }
         or None,
         "objective": objective,
@@ -90,12 +90,13 @@ def _given(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _type(kind: ComponentType, best_first: bool) -> dict[str, Any]:
-    data = {key: getattr(kind, key) for key in TYPE_KEYS}
+    data = {key: getattr(kind, key) for key in TYPE_KEYS if key != "uses"}
+    uses = {name: thaw(mirrored(rows) if best_first else rows) for name, rows in kind.uses.items()}
     return {
         key: thaw((mirrored(value) if key in MATRICES else value[::-1]) if best_first else value)
         for key, value in _given(data).items()
         if not isinstance(value, Untimed)
-    }
+    } | ({"uses": uses} if uses else {})
 
 
 def _component(component: Component, subsystem: str | None, scale: Scale) -> dict[str, Any]:
@@ -171,6 +172,8 @@ def encode_action(action: Action) -> dict[str, Any]:
     }
     if action.site is not None:
         data["site"] = action.site
+    if action.resources:
+        data["resources"] = dict(action.resources.items())
     if action.extra:
         data["extra"] = dict(action.extra.items())
     return data
@@ -187,6 +190,7 @@ def encode_figures(plan: Plan | None) -> dict[str, Any]:
         "reliability": _by_label(plan.reliability) if plan else {},
         "expected_loss": plan and plan.expected_loss,
         "condition": _by_label(plan.condition) if plan else {},
+        "resources": dict(plan.resources) if plan else {},
         **({"sites": sites} if sites else {}),
     }
 

@@ -10,13 +10,14 @@ from selmaint.objectives.builtin import MaxCondition, MaxReliability
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Action, Plan
 from selmaint.problem.problem import Problem, has_loss
-from selmaint.problem.rows import LOSS, RESOURCES
+from selmaint.problem.rows import LOSS, Named, resources_of
 from selmaint.problem.what_if import ending_shares, plan_of
 from selmaint.support.values import Floats
 from selmaint.support.wording import amount, chance, counted, percent, show
 from selmaint.system.matrices import Untimed
 
 _MOST_GROUPS = 20
+_MOST_NAMED = 4  # resources that get a column each
 
 
 class Listing(NamedTuple):
@@ -107,19 +108,20 @@ def figures(problem: Problem, plan: Plan) -> list[Listing]:
 
 def _resources(problem: Problem, plan: Plan) -> Listing:
     rows = []
-    for name, resource in RESOURCES.items():
-        limit, saved = resource.limit(problem.limits), getattr(plan, f"{name}_saved")
+    for name, resource in resources_of(problem.system).items():
+        limit = resource.limit(problem.limits)
+        saved = 0 if isinstance(resource, Named) else getattr(plan, f"{name}_saved")
+        label = name if isinstance(resource, Named) else with_unit(problem, name.title(), name)
         if name != "time" or is_timed(problem):
             given = None if limit is None else amount(limit), amount(saved) if saved else None
-            rows.append(
-                (with_unit(problem, name.title(), name), amount(getattr(plan, name)), *given)
-            )
+            rows.append((label, amount(resource.taken(plan)), *given))
     return Listing(("", "Plan", "Limit", "Saved by grouping"), rows)
 
 
 def work_list(problem: Problem, actions: Sequence[Action], extras: Sequence[str] = ()) -> Listing:
     timed, separate = is_timed(problem), problem.system.separate
     headers = "Site", "Subsystem", "Component", "Type", *extras, "From", "To", *_taken(problem)
+    named = list(actions[0].resources) if actions else []
     rows: list[Sequence[object]] = []
     last: tuple[str | None, ...] = (None,)
     for a in actions:
@@ -128,8 +130,13 @@ def work_list(problem: Problem, actions: Sequence[Action], extras: Sequence[str]
         last = a.site, a.subsystem
         carried = (a.extra.get(name, "") for name in extras)
         taken = amount(a.cost), amount(a.time) if timed else None
-        rows.append((site, home, a.component, a.type, *carried, a.from_state, a.to_state, *taken))
-    return Listing(headers, rows, len(headers) - 2).pruned()
+        uses = [amount(a.resources[name]) if a.resources[name] else None for name in named]
+        if len(named) > _MOST_NAMED:
+            uses = [", ".join(f"{n} {x}" for n, x in zip(named, uses, strict=True) if x) or None]
+        own = site, home, a.component, a.type, *carried, a.from_state, a.to_state
+        rows.append((*own, *taken, *uses))
+    others = named if len(named) <= _MOST_NAMED else ["Uses"]
+    return Listing([*headers, *others], rows, len(headers) - 2).pruned()
 
 
 def work_totals(problem: Problem, plan: Plan) -> list[Listing]:

@@ -73,7 +73,10 @@ def _saving() -> Schema:
         return {"anyOf": [value, _by_name({"anyOf": [value, matrix]})]}
 
     beta = {"beta": by_type(_PROBABILITY)}
-    setup = {"setup": _GIVEN, "setup_scope": {"enum": list(SCOPES)}}
+    setup = {
+        "setup": _GIVEN,
+        **{key: {"enum": list(SCOPES)} for key in ("setup_scope", "batch_scope")},
+    }
     models = {
         "independent": {},
         "proposed": {"coefficient": by_type(_PROBABILITY)},
@@ -81,7 +84,14 @@ def _saving() -> Schema:
         "plateau": beta | {"plateau": by_type(_GIVEN)},
         "exponential": beta | {"upturn": by_type(_GIVEN)},
     }
-    named = _with_built_ins(_object({"model": _TEXT}, setup, closed=False), "model", models, setup)
+    named = _with_built_ins(
+        _object(
+            {"model": _TEXT}, {"setup": _GIVEN, "setup_scope": setup["setup_scope"]}, closed=False
+        ),
+        "model",
+        models,
+        setup,
+    )
     return {"anyOf": [named, _object({}, setup)]}
 
 
@@ -129,6 +139,8 @@ def _problem() -> Schema:
     )
     limits = dict.fromkeys(("cost", "time", "expected_loss"), _GIVEN)
     limits |= dict.fromkeys(FLOORS, _by_name(_CHANCE))
+    limits["resources"] = _by_name(_GIVEN)
+    kind["uses"] = _nullable(_by_name(_matrix(_OFFER)))
     optional = {
         "name": _WORDS,
         "states": _list(_STATE, 2, MOST_STATES) | {"uniqueItems": True},
@@ -137,7 +149,7 @@ def _problem() -> Schema:
         "components": _list(component, 1, MOST_COMPONENTS),
         "structure": block,
         "subsystems": _by_name(_object({}, rule)),
-        "savings": _object({}, _all_nullable({"cost": saving, "time": saving})),
+        "savings": _by_name(_nullable(saving)),
         "limits": _object({}, _all_nullable(limits)),
         "loss": by_state,
         "sites": _by_name(_object({"loss": by_state})),
@@ -171,7 +183,11 @@ def _figures(amount: Schema) -> Schema:
         "cost": amount,
         "time": amount,
         "reliability": _by_name(_PROBABILITY),
-        "actions": _list(_object(action, {"extra": _by_name(_TEXT), "site": _TEXT})),
+        "actions": _list(
+            _object(
+                action, {"extra": _by_name(_TEXT), "site": _TEXT, "resources": _by_name(_AMOUNT)}
+            )
+        ),
     }
 
 
@@ -181,6 +197,7 @@ def _later_figures(amount: Schema) -> Schema:
     return {
         "expected_loss": amount,
         "condition": _by_name(_PROBABILITY),
+        "resources": _by_name(_AMOUNT),
         "sites": _by_name(_object(site)),
     }
 

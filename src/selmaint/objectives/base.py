@@ -10,7 +10,7 @@ import numpy as np
 from selmaint.errors import InputError
 from selmaint.plugins.fields import frozen_fields
 from selmaint.plugins.registry import Registry
-from selmaint.support.values import EMPTY, Floats, FrozenMap, number, settle
+from selmaint.support.values import EMPTY, Floats, FrozenMap, by_name, number, settle
 from selmaint.support.wording import show
 from selmaint.system.component import Component
 from selmaint.system.states import State
@@ -30,6 +30,7 @@ class Figures:
         expected_loss: The money at risk in components and sites; 0 if the problem gives no loss.
         share_below: By level, the expected share of all size that ends in a worse state.
         price: The sum of a `PricedObjective`'s own prices; 0 for any other objective.
+        resources: By name, the total of each resource in the types' `uses`.
     """
 
     cost: Floats
@@ -39,6 +40,7 @@ class Figures:
     expected_loss: Floats = attrs.field(default=_ZEROS, kw_only=True)
     share_below: Mapping[State, Floats] = attrs.field(default=EMPTY, kw_only=True)
     price: Floats = attrs.field(default=_ZEROS, kw_only=True)
+    resources: Mapping[str, Floats] = attrs.field(default=EMPTY, kw_only=True)
 
 
 def _level_weights(weights: Any) -> Mapping[State, float]:
@@ -58,6 +60,7 @@ class Weights:
         expected_loss: The weight of expected loss.
         share_below: By level, the weight of the share that ends below it.
         price: The weight of a `PricedObjective`'s own prices.
+        resources: By name, the weight of a resource.
     """
 
     cost: float = 0.0
@@ -66,10 +69,12 @@ class Weights:
     expected_loss: float = 0.0
     share_below: Mapping[State, float] = EMPTY
     price: float = 0.0
+    resources: Mapping[str, float] = EMPTY
 
     def __attrs_post_init__(self) -> None:
         settle(self, cost=number, time=number, reliability=_level_weights)
         settle(self, expected_loss=number, share_below=_level_weights, price=number)
+        settle(self, resources=by_name(number, "a weight for each resource, by name"))
 
 
 @attrs.frozen

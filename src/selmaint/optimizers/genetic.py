@@ -79,7 +79,7 @@ class Genetic(BuiltIn):
         for fraction in pace:
             walk.tighten(fraction)
             parents = walk.plans, walk.parts
-            mates = _tournament(walk.standing(walk.parts), count, rng)
+            mates = _tournament(walk.standing(walk.plans, walk.parts), count, rng)
             crossed = (rng.random((count, 1)) < self.crossover) & (rng.random(shape) < 0.5)
             walk.take(walk.plans[mates], walk.parts[:, mates], crossed)
             walk.take(*walk.propose(), rng.random(shape) < mutation * (1 - fraction))
@@ -87,7 +87,7 @@ class Genetic(BuiltIn):
                 if not run.expired():
                     walk.offer(*walk.propose(), 0.0, _RATE)
             walk.offer(*parents, 0.0, _RATE)
-            less_fit = walk.standing(walk.parts) > walk.standing(parents[1])
+            less_fit = walk.standing(walk.plans, walk.parts) > walk.standing(*parents)
             walk.take(*parents, np.broadcast_to(less_fit[:, None], shape))
         polish(walk, rounds=30)
         return pace.outcome()

@@ -37,7 +37,7 @@ class _Trimmer:
     def _adopt(self, plan: Ints) -> None:
         self.plan = plan
         self.parts = self.evaluator.plan_parts(plan[None])[:, 0]
-        self.amounts = self.evaluator.closed(self.evaluator.summed(self.parts)[:, None])
+        self.amounts = self.evaluator.closed(self.evaluator.summed(self.parts[:, None], plan[None]))
 
     def solve(self) -> Ints:
         changed = True
@@ -94,9 +94,10 @@ class _Trimmer:
         """The cost saved by lowering each leader's set; -1 where that makes the plan worse."""
         homes = self.layout.subsystem[leaders]
         saving = np.full(len(leaders), -1.0)
+        whole = self.parts[:, None], self.plan[None]
         dead = np.isinf(self.parts)
         finite = np.where(dead, 0, self.parts)
-        total = (finite.sum(axis=1) + self.evaluator.beyond_parts(self.parts))[:, None]
+        total = finite.sum(axis=1)[:, None] + self.evaluator.beyond_parts(*whole)
         all_dead = dead.sum(axis=1, keepdims=True)
         for some in chunks(self.layout.width[homes], CHUNK):
             lineup = Lineup(self.layout, homes[some])
@@ -107,8 +108,8 @@ class _Trimmer:
             targets[going] = np.minimum(targets, lowered[lineup.component])[going]
             new = self.evaluator.on(lineup)(targets)
             summed = total + (new - finite[:, homes[some]])
-            if curves := self.evaluator.curves:
-                summed += curves.changes(self.parts, homes[some], new)
+            if not self.evaluator.adds_up:
+                summed += self.evaluator.knock_on(*whole, lineup, targets, new[:, None])[:, 0]
             summed[all_dead > dead[:, homes[some]]] = np.inf
             amounts = self.evaluator.closed(np.maximum(summed, 0))
             cost = self.judge.ledger.cost

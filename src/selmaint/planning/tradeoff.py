@@ -16,12 +16,12 @@ from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Result
-from selmaint.problem.rows import LOSS, RESOURCES, AtLevel, Below, Risk, Row
+from selmaint.problem.rows import LOSS, AtLevel, Below, Named, Risk, Row, resources_of
 from selmaint.support.values import flag, number, one_of, optional, probability, whole
 from selmaint.support.wording import show
 from selmaint.system.states import Scale, State
 
-MORE = 1.1
+_FEW = 10
 _MOST_POINTS = 1000
 
 
@@ -31,7 +31,7 @@ class Tradeoff:
 
     Attributes:
         problem: The problem that was asked about.
-        resource: `"cost"` or `"time"`.
+        resource: `"cost"`, `"time"` or a named resource.
         level: The level at which reliability or condition is measured.
         at: The budgets or lengths of break, in rising order.
         results: The result at each limit. Its `value` is what the curve draws.
@@ -41,7 +41,7 @@ class Tradeoff:
     """
 
     problem: Problem = attrs.field(repr=False)
-    resource: Literal["cost", "time"]
+    resource: str
     level: State
     at: tuple[float, ...]
     results: tuple[Result, ...] = attrs.field(repr=False)
@@ -64,7 +64,7 @@ class Tradeoff:
 
 def tradeoff(
     problem: Problem,
-    resource: Literal["cost", "time"] = "cost",
+    resource: str = "cost",
     *,
     points: int = 11,
     at: Iterable[float] | None = None,
@@ -83,12 +83,12 @@ def tradeoff(
 
     Args:
         problem: The problem.
-        resource: Which limit to vary.
+        resource: Which limit to vary: `"cost"`, `"time"` or a named resource.
         points: How many limits to spread from doing nothing to doing everything. The problem's
-            own limit and 10% more are added.
+            own limit and 10% more, or one more of a few spares, are added.
         at: Limits to try instead of those.
         level: By default the objective's, or else the highest with a floor, or else the best.
-        keep_other_limit: Whether the limit on the other resource still holds.
+        keep_other_limit: Whether the limits on the other resources still hold.
         optimizer: As for `solve`.
         seed: As for `solve`.
         time_limit: Seconds for each point.
@@ -97,8 +97,9 @@ def tradeoff(
             have as they stand, and is the default for all but reliability.
     """
     scale, faults = Scale.of(checked_problem(problem)), Faults()
+    resources = resources_of(problem.system)
     with faults.under("resource"):
-        one_of(*RESOURCES)(resource)
+        one_of(*resources)(resource)
     with faults.under("points"):
         if (points := whole(points, 2)) > _MOST_POINTS:
             raise InputError(f"found {points}, expected at most {_MOST_POINTS}; limits go in `at`")
@@ -124,19 +125,19 @@ def tradeoff(
     with located("reach"):
         reach = optional(probability if isinstance(row, AtLevel) else number)(reach)
     kept = Limits()
-    for other in RESOURCES.values() if keep_other_limit else ():
+    for other in resources.values() if keep_other_limit else ():
         kept = other.limited(kept, other.limit(problem.limits))
     results: list[Result] = []
     for limit in limits:
-        bounds = RESOURCES[resource].limited(kept, limit)
+        bounds = resources[resource].limited(kept, limit)
         asked = attrs.evolve(problem, objective=aim, limits=bounds)
         # A plan that fits one limit fits the next, so the curve cannot fall even without proof.
         start = results[-1].plan if results else None
         results.append(solved(asked, *chosen, start))
     least = None
     if reach is not None:
-        bounds = row.limited(RESOURCES[resource].limited(kept, None), reach)
-        asked = attrs.evolve(problem, objective=RESOURCES[resource].objective, limits=bounds)
+        bounds = row.limited(resources[resource].limited(kept, None), reach)
+        asked = attrs.evolve(problem, objective=resources[resource].objective, limits=bounds)
         least = solved(asked, *chosen)
     return Tradeoff(
         problem,
@@ -178,17 +179,30 @@ def main_level(problem: Problem) -> State:
 
 
 def spread(problem: Problem, resource: str, count: int) -> list[float]:
-    evaluator = Evaluator.of(problem)
+    evaluator, row = Evaluator.of(problem), resources_of(problem.system)[resource]
     ends = np.array([evaluator.layout.lowest, evaluator.layout.highest])
-    low, high = sorted(
-        evaluator.amounts(ends)[evaluator.ledger.index(RESOURCES[resource])].tolist()
-    )
+    low, high = sorted(evaluator.amounts(ends)[evaluator.ledger.index(row)].tolist())
     digits = 1 - math.floor(math.log10((high - low) / (count - 1) or 1))  # two for each step
+    digits = min(digits, 0) if is_counted(problem, resource) else digits
     inner = [round(limit, digits) for limit in np.linspace(low, high, count)[1:-1].tolist()]
     limits = [low, high, *inner[: count * (high > low)]]
-    if (own := getattr(problem.limits, resource)) is not None:
-        limits += [own, own * MORE]
+    if (own := row.limit(problem.limits)) is not None:
+        limits += [own, more(problem, resource)]
     return sorted({limit if limit == own else float(f"{limit:.12g}") for limit in limits})
+
+
+def is_counted(problem: Problem, resource: str) -> bool:
+    """Whether a resource is a few whole things, such as spares."""
+    row = resources_of(problem.system)[resource]
+    amounts = {x for kind in problem.system.types.values() for xs in row.singles(kind) for x in xs}
+    few = (row.limit(problem.limits) or 0) <= _FEW and all((x or 0) % 1 == 0 for x in amounts)
+    return isinstance(row, Named) and few
+
+
+def more(problem: Problem, resource: str) -> float:
+    """A little more than the problem's own limit: one more, or 10% more."""
+    own = resources_of(problem.system)[resource].limit(problem.limits) or 0.0
+    return own + 1 if is_counted(problem, resource) else own * 1.1
 
 
 def _checked_limits(at: Any) -> list[float]:

@@ -1,77 +1,71 @@
-"""Resources: each saving model is asked once per batch that can occur, and then looked up."""
+"""What the batches within each subsystem take."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from selmaint.errors import InputError, PluginError, blamed, warn
 from selmaint.problem.layout import Layout, Lineup
-from selmaint.savings.base import Repair, SavingModel
-from selmaint.savings.models import PROPORTIONAL
-from selmaint.support.arrays import numbered, offsets, owners, ranges, row_sums
-from selmaint.support.values import Floats, Ints, is_number
-from selmaint.support.wording import show
-from selmaint.system.states import Scale
+from selmaint.problem.nets import Nets
+from selmaint.problem.pools import Pools
+from selmaint.support.arrays import numbered, offsets, owners, ranges, ranks, row_sums
+from selmaint.support.values import Floats, Ints
 
 
 class Batches:
-    """What every batch takes of each resource, net of set-up.
+    """The components of a group that a plan gives one target are batch `batch[component] + target`.
 
-    The components of a group that a plan gives one target are batch number `batch[component] +
-    target`. If there are m of them, `net[:, table[batch] + m]` holds what they take, and then m.
-
-    Attributes:
-        single: What one repair of size 1 takes alone: [resource, type, from, to].
+    If there are m of them, `net[:, table[batch] + m]` holds what they take of each resource, and
+    then m. For a resource with `pools`, that is their rate.
     """
 
-    def __init__(self, layout: Layout, scale: Scale, models: Mapping[str, SavingModel]) -> None:
-        self._scale = scale
-        self.single = np.array([[getattr(t, name) for t in layout.types] for name in models], float)
+    def __init__(self, layout: Layout, nets: Sequence[Nets], pools: Pools) -> None:
         self._layout = layout
         leader = layout.group_leader
         state = layout.state[leader]
-        # Groups of one variant and state share their entries, up to the largest of them.
-        example, alike = numbered(layout.variant[leader] * layout.states + state)
+        # Groups that are alike share their entries, up to the largest of them.
+        example, alike = numbered(
+            pools.place[leader], layout.variant[leader] * layout.states + state
+        )
         example, largest = leader[example], np.zeros(len(example), dtype=np.int64)
         np.maximum.at(largest, alike, layout.group_size)
-        is_repair = layout.offered & ~np.eye(layout.states, dtype=bool)
-        own, target = np.nonzero(is_repair[layout.type[example], layout.state[example]])
+        own, target = layout.repairs_of(example)
         sizes = largest[own]
 
         # Batches that are no repair share the zeros at the start of the table.
         starts = offsets(np.concatenate(([largest.max()], sizes)) + 1)
         entry = np.zeros((len(example), layout.states), dtype=np.int64)
         entry[own, target] = starts[1:-1]
-        self.net = np.zeros((len(models) + 1, starts[-1]))
-        filled = ranges(starts[1:-1] + 1, sizes)
-        self.net[-1, filled] = ranges(np.ones_like(sizes), sizes)
-        for row, (name, model) in enumerate(models.items()):
-            self.net[row, filled] = self._nets(row, name, model, example[own], target, sizes)
+        filled, counts = ranges(starts[1:-1] + 1, sizes), ranges(np.ones_like(sizes), sizes)
+        self.net = np.zeros((len(nets) + 1, starts[-1]))
+        self.net[-1, filled] = counts
+        for row, each in enumerate(nets):
+            if row not in pools.batched:
+                self.net[row, filled] = each.of(example[own], target, sizes)
+        if pools.families:
+            self.net[:-1, filled] += np.repeat(pools.rates(example[own], target), sizes, 1) * counts
 
         targets = layout.states - state
         first = offsets(targets)
-        group = owners(targets)
-        self.table: Ints = entry[alike[group], ranges(state, targets)]
+        self.table: Ints = entry[alike[owners(targets)], ranges(state, targets)]
         self.batch: Ints = first[layout.group] - layout.state
         self._first = first[np.minimum.reduceat(layout.group, layout.first[:-1])]
         self._count = np.diff(self._first, append=first[-1])
 
     def on(self, lineup: Lineup) -> Callable[[Ints], Floats]:
-        """A function from a lineup's targets to the sums of `net` in each of its subsystems."""
-        if len(self._layout.group_size) == self._layout.size:  # every batch is of one
-            own = self.batch[lineup.component]
-            return lambda targets: row_sums(
-                self.net.take(self.table[own + targets] + 1, 1), lineup.start
-            )
-        first, count = self._first[lineup.subsystems], self._count[lineup.subsystems]
-        starts = offsets(count)
-        batch = self.batch[lineup.component] + (starts[:-1] - first)[lineup.entry]
-        table = self.table[ranges(first, count)]
+        """A function from a lineup's targets to the sums of `net` in its subsystems."""
+        single = len(self._layout.group_size) == self._layout.size  # every batch is of one
+        batch, starts, table = self.batch[lineup.component], lineup.start, self.table
+        if not single:
+            first, count = self._first[lineup.subsystems], self._count[lineup.subsystems]
+            starts, table = offsets(count)[:-1], table[ranges(first, count)]
+            batch += (starts - first)[lineup.entry]
 
         def totals(targets: Ints) -> Floats:
-            entries = table + np.bincount(batch + targets, minlength=len(table))
-            return np.add.reduceat(self.net.take(entries, axis=1), starts[:-1], axis=1)
+            if single:
+                entries = table[batch + targets] + 1
+            else:
+                entries = table + np.bincount(batch + targets, minlength=len(table))
+            return row_sums(self.net.take(entries, axis=1), starts)
 
         return totals
 
@@ -84,56 +78,5 @@ class Batches:
     def increments(self, targets: Ints) -> Floats:
         """What each component adds to the net of its batch, as they join it in their order."""
         batch = self.batch + targets
-        sizes = np.bincount(batch)
-        entries = self.table[batch]
-        entries[np.argsort(batch, kind="stable")] += ranges(np.zeros_like(sizes), sizes)
+        entries = self.table[batch] + ranks(batch, np.arange(len(batch)))
         return np.asarray(self.net[:-1, entries + 1] - self.net[:-1, entries])
-
-    def _nets(
-        self, row: int, resource: str, model: SavingModel, example: Ints, target: Ints, sizes: Ints
-    ) -> Floats:
-        """For each example and its target, the net of a batch of 1, 2 and so on up to its size."""
-        layout = self._layout
-        kind, state, extent = layout.type[example], layout.state[example], layout.extent[example]
-        factor = extent if type(model) in PROPORTIONAL else np.ones(len(extent))
-        asked, question = numbered(
-            (kind * layout.states + state) * layout.states + target, extent / factor
-        )
-        most = np.zeros(len(asked), dtype=np.int64)
-        np.maximum.at(most, question, sizes)
-        singles = (self.single[row, kind, state, target] * (extent / factor))[asked].tolist()
-        moves = np.transpose([kind[asked], state[asked], target[asked]]).tolist()
-        repairs = [Repair(layout.types[t].name, a, b) for t, a, b in moves]
-        answers = []
-        with blamed("saving model", model):
-            for repair, single, size in zip(repairs, singles, most.tolist(), strict=True):
-                answers += [self._total(model, single, m, repair) for m in range(1, size + 1)]
-        own, counts = owners(sizes), ranges(np.ones_like(sizes), sizes)
-        totals = np.array(answers, dtype=float)[offsets(most)[question[own]] + counts - 1]
-        totals *= factor[own]
-        nets = totals - counts * model.setup
-        if len(short := np.flatnonzero(nets < -1e-12 * counts * model.setup)):
-            at = short[0]
-            warn(
-                f"{resource} set-up of {show(model.setup)} per repair is more than "
-                f"{self._batch(counts[at], repairs[question[own[at]]])} takes in all "
-                f"({totals[at]:.6g}), so such batches count as set-up alone; "
-                "lower `setup` if that is not meant"
-            )
-        return np.asarray(np.maximum(nets, 0.0))
-
-    def _total(self, model: SavingModel, single: float, count: int, repair: Repair) -> float:
-        try:
-            total = model.batch_total(single, count, repair)
-        except InputError as error:
-            raise InputError(f"a parameter of {type(model).__name__} {error}") from None
-        if not (is_number(total) and math.isfinite(total) and total >= 0):
-            raise PluginError(
-                f"saving model {type(model).__name__} returned {show(total)} for "
-                f"{self._batch(count, repair)}; return a finite number, zero or more"
-            )
-        return total
-
-    def _batch(self, count: int, repair: Repair) -> str:
-        start, end = self._scale.show(repair.from_state), self._scale.show(repair.to_state)
-        return f"a batch of {count} of type {show(repair.type)} from {start} to {end}"

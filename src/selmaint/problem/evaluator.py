@@ -1,7 +1,8 @@
 """The vectorised evaluator.
 
 A *part* is one subsystem's amounts. A plan's amounts are the sum of its parts, and of the curves of
-its sites, and then what is owed once: the system-wide set-up, and any loss that is certain.
+its sites and the excess of its pools, and then what is owed once: the system-wide set-up, and any
+loss that is certain.
 """
 
 import copy
@@ -16,12 +17,14 @@ from selmaint.objectives.base import PricedObjective
 from selmaint.problem.batches import Batches
 from selmaint.problem.layout import Layout, Lineup
 from selmaint.problem.ledger import Ledger
-from selmaint.problem.problem import Problem, has_loss
+from selmaint.problem.nets import Nets
+from selmaint.problem.pools import Pools
+from selmaint.problem.problem import Problem, has_loss, savings_of
 from selmaint.problem.reliability import Risks
-from selmaint.problem.rows import LOSS, REPAIRS, RESOURCES, Risk, Row
+from selmaint.problem.rows import LOSS, REPAIRS, Named, Resource, Risk, Row
 from selmaint.problem.sites import Curve, Curves
 from selmaint.problem.tallies import Tallies, prices_of
-from selmaint.savings.base import SCOPES
+from selmaint.savings.base import SCOPES, batch_scope
 from selmaint.support.values import Floats, Ints
 from selmaint.system.states import Scale
 
@@ -35,35 +38,57 @@ class Evaluator:
     """The amounts of targets. Once built it is read-only, for threads to share.
 
     Attributes:
-        setup: By scope, the set-up of each resource that is shared within it.
+        single: What one repair of size 1 takes alone: [resource, type, from, to].
+        setup: By scope, the set-up of each resource that any repair there pays, if it is no pool.
         site_loss: [state, site].
         certain: The amounts that every plan has beyond its parts and curves.
     """
 
     def __init__(self, problem: Problem) -> None:
-        models = {name: getattr(problem, f"{name}_saving") for name in RESOURCES}
+        models = savings_of(problem)
         priced, system = _priced(problem), problem.system
         self._prices = prices = prices_of(priced, system.components) if priced else None
         self.scale = Scale.of(problem)
         self.layout = layout = Layout(system, prices)
-        ledger = Ledger.of(self.scale, loss=has_loss(problem), price=priced is not None)
-        self.batches = Batches(layout, self.scale, models)
+        ledger = Ledger.of(self.scale, models, loss=has_loss(problem), price=priced is not None)
+        nets = [Nets(layout, self.scale, resource, model) for resource, model in models.items()]
+        self.single: Floats = np.array([each.single for each in nets])
+        self.pools = self._shared(nets)
+        self.batches = Batches(layout, nets, self.pools)
         self.tallies = Tallies(layout, ledger.rows[ledger.tallies], prices)
         self.risks = Risks(layout)
-        self.setup = {scope: np.zeros(len(models)) for scope in SCOPES}
-        for row, model in enumerate(models.values()):
-            whole = model.setup_scope == "site" and len(layout.sites) < 2
-            self.setup["system" if whole else model.setup_scope][row] = model.setup
         usual, sites = problem.loss or (0.0,) * layout.states, layout.sites or [""]
         self.site_loss: Floats = np.transpose([problem.site_losses.get(s, usual) for s in sites])
-        self._curves = self._site_curves()
+        self._curves = self._site_curves(list(models))
         self._keep(ledger)
 
-    def _site_curves(self) -> list[Curve]:
+    def _shared(self, nets: list[Nets]) -> Pools:
+        """Sort each resource's batches and set-up by how widely they are shared."""
+
+        def narrowed(scope: str) -> str:
+            return "system" if scope == "site" and len(self.layout.sites) < 2 else scope
+
+        scopes = [narrowed(batch_scope(each.model)) for each in nets]
+        batched = {row: scope for row, scope in enumerate(scopes) if scope != "subsystem"}
+        set_up = {
+            row: narrowed(each.model.setup_scope)
+            for row, each in enumerate(nets)
+            if each.model.setup
+        }
+        # Not every repair pays a named resource's set-up. And a proof that counts pools anyway
+        # does better to count visits to sites too.
+        pooled = {row: s for row, s in set_up.items() if isinstance(nets[row].resource, Named)}
+        pooled |= {row: s for row, s in set_up.items() if s == "site" and (batched or pooled)}
+        self.setup = {scope: np.zeros(len(nets)) for scope in SCOPES}
+        for row in set_up.keys() - pooled.keys():
+            self.setup[set_up[row]][row] = nets[row].model.setup
+        return Pools(self.layout, nets, batched, pooled)
+
+    def _site_curves(self, resources: list[Resource]) -> list[Curve]:
         steps = enumerate(-np.diff(self.site_loss, axis=0), start=1)
         curves = [Curve(Risk.at(self.scale, k), {LOSS: 1}, step) for k, step in steps if step.any()]
         if (visit := self.setup["site"]).any():
-            effect: dict[Row, float] = dict(zip(RESOURCES.values(), visit.tolist(), strict=True))
+            effect: dict[Row, float] = dict(zip(resources, visit.tolist(), strict=True))
             curves.append(Curve(REPAIRS, effect, np.ones(len(self.layout.sites))))
         return curves
 
@@ -74,7 +99,7 @@ class Evaluator:
     @classmethod
     def of(cls, problem: Problem) -> "Evaluator":
         """Built on first use, and shared by problems that differ only in objective and limits."""
-        plugins = problem.cost_saving, problem.time_saving, _priced(problem)
+        plugins = *savings_of(problem).values(), _priced(problem)
         key, values = id(problem.system), (problem.states, problem.loss, problem.site_losses)
         if (kept := _KEPT.get(key)) is None:
             weakref.finalize(problem.system, _KEPT.pop, key, None)
@@ -120,20 +145,38 @@ class Evaluator:
         parts = self.on(Lineup.of_plans(self.layout, len(plans)))(plans.ravel())
         return parts.reshape(len(parts), len(plans), -1)
 
-    def beyond_parts(self, parts: Floats) -> Floats:
-        """What the sites add to plans, whose subsystems run along the last axis."""
-        if not (curves := self.curves):
-            return np.zeros(parts.shape[:-1])
-        return np.asarray(curves.added(curves.heights(curves.by_site(curves.terms(parts)))).sum(-1))
+    def beyond_parts(self, parts: Floats, plans: Ints | None) -> Floats:
+        """What sites and pools add to plans: [row, plan]. With no `plans`, they have no excess."""
+        added = np.zeros(parts.shape[:-1])
+        if curves := self.curves:
+            added += curves.added(curves.heights(curves.by_site(curves.terms(parts)))).sum(axis=-1)
+        if self.pools and plans is not None:
+            added[self.ledger.resources] += self.pools.excess(plans)
+        return added
 
-    def summed(self, parts: Floats) -> Floats:
+    def summed(self, parts: Floats, plans: Ints | None) -> Floats:
         """The amounts of plans, but for what is owed once."""
-        return np.asarray(parts.sum(axis=-1) + self.beyond_parts(parts))
+        return np.asarray(parts.sum(axis=-1) + self.beyond_parts(parts, plans))
 
-    def changes(self, parts: Floats, homes: Ints, new: Floats) -> Floats:
-        """What each of `homes` would add to `summed`, if it alone had its `new`, finite part."""
-        changes: Floats = new - parts.take(homes, axis=-1)
-        return changes + self.curves.changes(parts, homes, new) if self.curves else changes
+    def knock_on(
+        self, parts: Floats, plans: Ints, lineup: Lineup, targets: Ints, new: Floats
+    ) -> Floats:
+        """What sites and pools would add if each entry of a lineup, alone, had its `new` part.
+
+        The lineup has the same subsystems for each of the plans: [row, plan, entry].
+        """
+        added, count = np.zeros(new.shape), new.shape[-1]
+        if self.curves:
+            added += self.curves.changes(parts, lineup.subsystems[:count], new)
+        if self.pools:
+            rises = self.pools.changes(plans, np.arange(len(lineup)) // count, lineup, targets)
+            added[self.ledger.resources] += rises.reshape(len(rises), -1, count)
+        return added
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether nothing lies beyond the parts, so that there is no `knock_on`."""
+        return not (self.curves or self.pools)
 
     def closed(self, summed: Floats) -> Floats:
         """The amounts of plans, with what is owed once."""
@@ -151,20 +194,20 @@ class Evaluator:
             if not start or len(some) < step:
                 parts = self.on(Lineup.of_plans(self.layout, len(some)))
             found = parts(some.ravel()).reshape(len(summed), len(some), -1)
-            summed[:, start : start + step] = self.summed(found)
+            summed[:, start : start + step] = self.summed(found, some)
         return self.closed(summed)
 
     def alone(self, targets: Ints) -> Floats:
         """What each component's repair would take if it were the only one."""
         layout = self.layout
-        return np.asarray(
-            self.batches.single[:, layout.type, layout.state, targets] * layout.extent
-        )
+        return np.asarray(self.single[:, layout.type, layout.state, targets] * layout.extent)
 
     def increments(self, targets: Ints) -> Floats:
         """What each repair of a plan adds to the resources that the repairs before it take."""
         repaired = np.flatnonzero(targets > self.layout.state)
-        added = self.batches.increments(targets)[:, repaired]
+        added = (self.batches.increments(targets) + self.pools.shares(targets, in_turn=True))[
+            :, repaired
+        ]
         for scope, setup in self.setup.items():
             _, firsts = np.unique(self.layout.scope(scope)[repaired], return_index=True)
             added[:, firsts] += setup[:, None]
@@ -172,11 +215,12 @@ class Evaluator:
 
     def shares(self, targets: Ints) -> Floats:
         """Each component's share of a plan's resources, set-up included."""
-        shares, repaired = self.batches.shares(targets), targets > self.layout.state
+        shares = self.batches.shares(targets) + self.pools.shares(targets)
+        repaired = targets > self.layout.state
         for scope, setup in self.setup.items():
             own = self.layout.scope(scope)
             shares += setup[:, None] * (repaired / np.maximum(np.bincount(own, repaired)[own], 1))
-        return shares
+        return np.maximum(shares, 0)
 
 
 def _priced(problem: Problem) -> PricedObjective | None:

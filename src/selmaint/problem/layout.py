@@ -68,6 +68,13 @@ class Layout:
         self.site: Ints = np.array([sites.setdefault(site, len(sites)) for site in homes])
         self.sites = [site for site in sites if site is not None]
 
+    def repairs_of(self, components: Ints) -> tuple[Ints, Ints]:
+        """Each repair that their types offer them: whose it is among them, and its target."""
+        state = self.state[components]
+        offered = self.offered[self.type[components], state]
+        own, target = np.nonzero(offered & (np.arange(self.states) > state[:, None]))
+        return own, target
+
     def scope(self, name: str) -> Ints:
         """For each component, a number for its subsystem, its site or the system."""
         if name == "system":

@@ -11,7 +11,7 @@ import numpy as np
 
 from selmaint.objectives.base import Figures
 from selmaint.problem.limits import Limits
-from selmaint.problem.rows import COST, LOSS, PRICE, REPAIRS, RESOURCES, TIME, Below, Risk, Row
+from selmaint.problem.rows import COST, LOSS, PRICE, REPAIRS, TIME, Below, Named, Risk, Row
 from selmaint.support.values import Floats, Ints
 from selmaint.system.states import ByLevel, Scale, State
 
@@ -40,11 +40,16 @@ class Ledger:
         self.tie_breaks: Ints = np.array([self.cost, self.index(TIME)])
 
     @classmethod
-    def of(cls, scale: Scale, *, loss: bool = True, price: bool = True) -> "Ledger":
+    def of(
+        cls,
+        scale: Scale,
+        resources: Iterable[Row] = (COST, TIME),
+        *,
+        loss: bool = True,
+        price: bool = True,
+    ) -> "Ledger":
         by_level = [kind.at(scale, k) for kind in (Below, Risk) for k in range(1, scale.count)]
-        return cls(
-            scale, [*RESOURCES.values(), REPAIRS, *[LOSS] * loss, *[PRICE] * price, *by_level]
-        )
+        return cls(scale, [*resources, REPAIRS, *[LOSS] * loss, *[PRICE] * price, *by_level])
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -76,5 +81,6 @@ class Ledger:
             ByLevel(self.scale, list(logs)),
             ByLevel(self.scale, list(np.exp(logs))),
             share_below=ByLevel(self.scale, [x for r, x in found.items() if isinstance(r, Below)]),
+            resources={row.name: x for row, x in found.items() if isinstance(row, Named)},
             **{row.name: found[row] for row in (LOSS, PRICE) if row in found},
         )

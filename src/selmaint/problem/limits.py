@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from selmaint.errors import Faults, InputError
-from selmaint.support.values import EMPTY, FrozenMap, number, optional, probability, settle
+from selmaint.support.values import EMPTY, FrozenMap, by_name, number, optional, probability, settle
 from selmaint.support.wording import show
 from selmaint.system.states import Scale, State
 
@@ -40,6 +40,7 @@ class Limits:
         reliability: By level, the least reliability that is acceptable: a floor.
         expected_loss: The most money that may be left at risk.
         condition: By level, the least expected share of all size that must end there or better.
+        resources: By name, the most that a plan may take of a resource in the types' `uses`.
     """
 
     cost: float | None = None
@@ -47,10 +48,13 @@ class Limits:
     reliability: Mapping[State, float] = EMPTY
     expected_loss: float | None = None
     condition: Mapping[State, float] = EMPTY
+    resources: Mapping[str, float] = EMPTY
 
     def __attrs_post_init__(self) -> None:
         amounts = dict.fromkeys(("cost", "time", "expected_loss"), optional(number))
-        settle(self, **amounts, **dict.fromkeys(FLOORS, _floors))
+        named = by_name(number, "a limit for each resource, by name")
+        floors = dict.fromkeys(FLOORS, _floors)
+        settle(self, **amounts, **floors, resources=lambda x: EMPTY if x is None else named(x))
 
 
 def labelled_floors(floors: Mapping[Any, float], scale: Scale) -> dict[State, float]:

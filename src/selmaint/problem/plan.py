@@ -23,6 +23,7 @@ class Action:
         time: The same share of time.
         extra: The component's `extra` columns.
         site: The component's site, if it has one.
+        resources: The same share of each named resource.
     """
 
     component: str
@@ -34,6 +35,7 @@ class Action:
     time: float
     extra: Mapping[str, str] = attrs.field(default=EMPTY, repr=False)
     site: str | None = attrs.field(default=None, kw_only=True)
+    resources: Mapping[str, float] = attrs.field(default=EMPTY, kw_only=True, repr=False)
 
 
 @attrs.frozen(kw_only=True)
@@ -67,6 +69,7 @@ class Plan:
         expected_loss: The money left at risk, in components and sites.
         condition: By state, the expected share of all size that ends the mission there.
         sites: The figures of each site, by name. It is empty if the components have no sites.
+        resources: The total of each named resource, whether or not it has a limit.
     """
 
     actions: tuple[Action, ...] = attrs.field(repr=lambda actions: f"<{len(actions)} actions>")
@@ -80,6 +83,7 @@ class Plan:
     expected_loss: float = attrs.field(default=0.0, kw_only=True)
     condition: Mapping[State, float] = attrs.field(default=EMPTY, kw_only=True, repr=False)
     sites: Mapping[str, SiteFigures] = attrs.field(default=EMPTY, kw_only=True, repr=False)
+    resources: Mapping[str, float] = attrs.field(default=EMPTY, kw_only=True, repr=False)
 
     @property
     def feasible(self) -> bool:

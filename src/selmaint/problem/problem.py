@@ -1,6 +1,6 @@
 """The question that selmaint answers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
 
@@ -13,7 +13,7 @@ from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinExpecte
 from selmaint.plugins.fields import check_class
 from selmaint.problem.ledger import Ledger
 from selmaint.problem.limits import Limits, labelled
-from selmaint.problem.rows import TIME
+from selmaint.problem.rows import TIME, Resource, resources_of
 from selmaint.problem.scoring import losses, weight_vector
 from selmaint.savings.base import SavingModel
 from selmaint.savings.coverage import check_coverage
@@ -21,6 +21,7 @@ from selmaint.savings.models import Independent
 from selmaint.support.values import (
     EMPTY,
     FrozenMap,
+    by_name,
     instance,
     one_of,
     optional,
@@ -28,12 +29,13 @@ from selmaint.support.values import (
     settle,
     text,
 )
-from selmaint.support.wording import Known, listing
+from selmaint.support.wording import Known, fold, listing, show
 from selmaint.system.matrices import Untimed, read_by_state
 from selmaint.system.states import Scale, state_names
 from selmaint.system.system import System, with_levels_found
 
 STATE_ORDER = one_of("worst-first", "best-first")
+_NO_SAVING = Independent()
 UNITS = ("cost", "time", "mission")
 NEEDS_NAMES = '"best-first" needs `states`; list the names of the states'
 
@@ -48,6 +50,7 @@ class Problem:
         limits: What a plan may take and must achieve. By default, there are none.
         cost_saving: What repairs cost when they are done together. By default `Independent()`.
         time_saving: How long they take together.
+        resource_savings: By name, the same for the resources in the types' `uses`.
         name: A title for reports.
         states: Names for the states, always worst first, so that `states[component.state]` is
             a component's state. With names, the levels of the objective and the limits, the
@@ -68,6 +71,7 @@ class Problem:
     limits: Limits = attrs.field(factory=Limits)
     cost_saving: SavingModel = attrs.field(factory=Independent, kw_only=True)
     time_saving: SavingModel = attrs.field(factory=Independent, kw_only=True)
+    resource_savings: Mapping[str, SavingModel] = attrs.field(default=EMPTY, kw_only=True)
     name: str | None = attrs.field(default=None, kw_only=True)
     states: Sequence[str] | None = attrs.field(default=None, kw_only=True)
     state_order: Literal["worst-first", "best-first"] = attrs.field(
@@ -88,6 +92,7 @@ class Problem:
             limits=instance(Limits, "limits, such as Limits(cost=100)"),
             cost_saving=a_model,
             time_saving=a_model,
+            resource_savings=by_name(a_model, "a saving model for each resource, by name"),
             name=optional(text),
             states=optional(state_names),
             state_order=STATE_ORDER,
@@ -104,14 +109,40 @@ class Problem:
         settle(
             self,
             system=lambda system: with_levels_found(system, scale),
-            objective=lambda objective: fitted(objective, scale),
+            objective=lambda objective: fitted(objective, scale, self.system),
             limits=lambda limits: labelled(limits, scale),
             cost_saving=self._covering,
             time_saving=self._covering,
             loss=optional(partial(read_loss, scale=scale)),
             site_losses=lambda losses: self._by_site(losses, scale),
         )
+        self._check_resources()
         self._check_question(scale)
+
+    def _check_resources(self) -> None:
+        faults, types = Faults(), self.system.types
+        named = dict.fromkeys(name for kind in types.values() for name in kind.uses)
+        for place, given in (
+            ("limits.resources", self.limits.resources),
+            ("savings", self.resource_savings),
+        ):
+            for name in given:
+                if name not in named:
+                    faults.add(place, unused(name, named))
+        for name, model in self.resource_savings.items():
+            with faults.under(f"savings.{name}"):
+                self._covering(model, {n: kind for n, kind in types.items() if name in kind.uses})
+        carried = {header for c in self.system.components for header in c.extra} if named else ()
+        others = {fold(header): f"the carried column {show(header)}" for header in carried}
+        for name in named:
+            if fold(name) in others:
+                clash = (
+                    f"has the name of {others[fold(name)]}, so work orders could not tell "
+                    f"them apart"
+                )
+                faults.add(f"resource {show(name)}", f"{clash}; rename one")
+            others[fold(name)] = f"the resource {show(name)}"
+        faults.raise_any()
 
     def _by_site(self, losses: Any, scale: Scale) -> Mapping[str, Sequence[float]]:
         instance(Mapping, "a mapping from site name to a loss by state")(losses)
@@ -149,14 +180,14 @@ class Problem:
                     )
         faults.raise_any()
 
-    def _covering(self, model: SavingModel) -> SavingModel:
+    def _covering(self, model: SavingModel, types: Any = None) -> SavingModel:
         check_class(type(model), SavingModel)
         faults = Faults()
         with faults.under():
             # A plug-in's own __attrs_post_init__ may have replaced this one.
             SavingModel.__attrs_post_init__(model)
         with faults.under():
-            check_coverage(model, self.system.types)
+            check_coverage(model, self.system.types if types is None else types)
         faults.raise_any()
         return model
 
@@ -176,6 +207,17 @@ class Problem:
         from selmaint.io.encode import encode_problem
 
         return encode_problem(self)
+
+
+def unused(name: Any, named: Iterable[str]) -> str:
+    near = Known("resource", named).nearest(str(name))
+    advice = f"did you mean {show(near)}?" if near else "add it to a type's `uses`, or remove it"
+    return f"no type uses the resource {show(name)}; {advice}"
+
+
+def savings_of(problem: Problem) -> dict[Resource, SavingModel]:
+    given = {"cost": problem.cost_saving, "time": problem.time_saving, **problem.resource_savings}
+    return {row: given.get(name, _NO_SAVING) for name, row in resources_of(problem.system).items()}
 
 
 def read_units(units: Any) -> Mapping[str, str]:
@@ -199,13 +241,13 @@ def has_loss(problem: Problem) -> bool:
     return bool(problem.loss or problem.site_losses or any(kind.loss for kind in types))
 
 
-def fitted(objective: Objective, scale: Scale) -> Objective:
+def fitted(objective: Objective, scale: Scale, system: System) -> Objective:
     """The objective, once it is known to ask only for levels that the system has."""
     if type(objective) is MaxReliability or type(objective) is MaxCondition:
         with located("level"):
             return type(objective)(scale.label(scale.level(objective.level)))
     check_class(type(objective), Objective)
-    ledger = Ledger.of(scale)
+    ledger = Ledger.of(scale, resources_of(system).values())
     losses(objective, np.ones((len(ledger), 2)), ledger)
     return objective
 

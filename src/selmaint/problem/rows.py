@@ -1,12 +1,13 @@
 """The figures of a plan. Each knows its own limit, weight and wording, and less is better."""
 
 import math
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, ClassVar
 
 import attrs
 
-from selmaint.objectives.base import Objective, Weights
+from selmaint.objectives.base import Figures, Objective, Weights
 from selmaint.objectives.builtin import (
     MaxCondition,
     MaxReliability,
@@ -15,8 +16,12 @@ from selmaint.objectives.builtin import (
     MinTime,
 )
 from selmaint.problem.limits import RISK_SLACK, SLACK, Limits
+from selmaint.problem.plan import Action, Plan
+from selmaint.support.values import Floats
 from selmaint.support.wording import chance, show
+from selmaint.system.component import ComponentType
 from selmaint.system.states import Scale, State
+from selmaint.system.system import System
 
 
 @attrs.frozen
@@ -69,10 +74,64 @@ class Resource(Row):
 
     __slots__ = ()
 
+    def singles(self, kind: ComponentType) -> Sequence[Sequence[float | None]]:
+        """What one repair takes."""
+        matrix: Sequence[Sequence[float | None]] = getattr(kind, self.name)
+        return matrix
+
+    def taken(self, work: Plan | Action) -> float:
+        return float(getattr(work, self.name))
+
+
+@attrs.frozen
+class _Least(Objective):
+    resource: str
+
+    def loss(self, figures: Figures) -> Floats:
+        return figures.resources[self.resource]
+
+    def weights(self) -> Weights:
+        return Weights(resources={self.resource: 1})
+
+
+class Named(Resource):
+    """A resource in the types' `uses`. Only a repair that takes some of it pays its set-up."""
+
+    __slots__ = ()
+
+    @classmethod
+    def called(cls, name: str) -> "Named":
+        return cls(name, f"a limit on {show(name)}", _Least(name))
+
+    def singles(self, kind: ComponentType) -> Sequence[Sequence[float | None]]:
+        return kind.uses.get(self.name) or [[0.0] * len(kind.cost)] * len(kind.cost)
+
+    def taken(self, work: Plan | Action) -> float:
+        return work.resources.get(self.name, 0.0)
+
+    def weight(self, weights: Weights) -> float:
+        return weights.resources.get(self.name, 0.0)
+
+    def limit(self, limits: Limits) -> float | None:
+        return limits.resources.get(self.name)
+
+    def limited(self, limits: Limits, limit: float | None) -> Limits:
+        given = {**limits.resources, self.name: limit}
+        return attrs.evolve(limits, resources={n: x for n, x in given.items() if x is not None})
+
+    def breach(self, amount: float, limit: float) -> str:
+        return f"{show(self.name)} {amount:.10g} is over the limit of {show(limit)}"
+
+
+def resources_of(system: System) -> dict[str, Resource]:
+    named = (name for kind in system.types.values() for name in kind.uses)
+    return {"cost": COST, "time": TIME} | {
+        name: Named.called(name) for name in dict.fromkeys(named)
+    }
+
 
 COST = Resource("cost", "a budget", MinCost())
 TIME = Resource("time", "a break", MinTime())
-RESOURCES = {resource.name: resource for resource in (COST, TIME)}
 REPAIRS = Row("repairs")  # their number, which says whether set-up is due
 LOSS = Row("expected_loss", "an expected loss", MinExpectedLoss())
 PRICE = Row("price")

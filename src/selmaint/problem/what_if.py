@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.layout import Layout
 from selmaint.problem.plan import Action, Plan, SiteFigures
 from selmaint.problem.problem import Problem, checked_problem
-from selmaint.problem.rows import LOSS, RESOURCES
+from selmaint.problem.rows import COST, LOSS, TIME
 from selmaint.support.values import EMPTY, Floats, FrozenMap, Ints, unchecked
 from selmaint.support.wording import Known, show
 from selmaint.system.component import Component
@@ -71,11 +72,17 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
     evaluator, system = Evaluator.of(problem), problem.system
     layout, ledger, scale = evaluator.layout, evaluator.ledger, evaluator.scale
     parts = evaluator.plan_parts(targets[None])
-    amounts = evaluator.closed(evaluator.summed(parts))[:, 0]
+    amounts = evaluator.closed(evaluator.summed(parts, targets[None]))[:, 0]
     repaired = np.flatnonzero(targets > layout.state)
     labels = [scale.label(state) for state in range(scale.count)]
     shares = evaluator.shares(targets)
     own = [system.components[at] for at in repaired.tolist()]
+    names = [row.name for row in ledger.rows[ledger.resources]]
+    by_name = dict(zip(names, shares[:, repaired].tolist(), strict=True))
+    basic = {row.name: by_name.pop(row.name) for row in (COST, TIME)}
+    named = (
+        FrozenMap(zip(by_name, row, strict=True)) for row in zip(*by_name.values(), strict=True)
+    )
     actions = unchecked(
         Action,
         len(own),
@@ -86,11 +93,12 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
         to_state=map(labels.__getitem__, targets[repaired].tolist()),
         extra=(c.extra for c in own),
         site=(c.site for c in own),
-        **dict(zip(RESOURCES, shares[:, repaired].tolist(), strict=True)),
+        resources=named if by_name else repeat(EMPTY),
+        **basic,
     )
     together, alone = amounts[ledger.resources], evaluator.alone(targets).sum(axis=1)
     less = np.where(np.isclose(alone, together, rtol=1e-12, atol=0), 0.0, alone - together)
-    taken, saved = (dict(zip(RESOURCES, row.tolist(), strict=True)) for row in (together, less))
+    taken, saved = (dict(zip(names, row.tolist(), strict=True)) for row in (together, less))
     logs = tuple((0.0 - amounts[ledger.risks]).tolist())
     return Plan(
         actions=tuple(actions),
@@ -103,6 +111,7 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
         violations=tuple(_violations(problem, evaluator, targets, amounts)),
         expected_loss=float(amounts[ledger.index(LOSS)]) if LOSS in ledger.rows else 0.0,
         condition=ByLevel(scale, tuple(ending_shares(layout, targets).tolist()), 0),
+        resources=FrozenMap((name, taken[name]) for name in by_name),
         sites=_sites(evaluator, parts[:, 0], shares[ledger.cost]) if layout.sites else EMPTY,
     )
 

@@ -1,21 +1,21 @@
 """Line and bar charts."""
 
 import math
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from selmaint.errors import located
-from selmaint.io.curve import at_level, measure, other_limits
+from selmaint.io.curve import at_level, heading, measure, other_limits, varied
 from selmaint.io.overview import condition_shares
 from selmaint.io.summary import aim
 from selmaint.planning.tradeoff import Tradeoff, main_level
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Result
-from selmaint.problem.rows import RESOURCES
+from selmaint.problem.rows import resources_of
 from selmaint.report.measures import running_totals, value_of, weakness
 from selmaint.report.style import (
     ACCENT,
@@ -43,18 +43,21 @@ def _amounts() -> FuncFormatter:
 def cumulative(
     problem: Problem,
     plan: Plan,
-    resource: Literal["cost", "time"] = "cost",
+    resource: str = "cost",
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """Cost or time as the repairs add up, with and without savings: the paper's Figure 6."""
+    """A resource as the repairs add up, with and without savings: the paper's Figure 6."""
+    resources = resources_of(checked_problem(problem).system)
     with located("resource"):
-        row = list(RESOURCES).index(one_of(*RESOURCES)(resource))
+        row = list(resources).index(one_of(*resources)(resource))
     grouped, alone = running_totals(problem, plan)
     ax, dots = axes_for(ax), 4 * (len(plan.actions) <= 30)
     ax.plot(alone[row], "s--", color=MUTED, markersize=dots, fillstyle="none", label="Each alone")
     ax.plot(grouped[row], "o-", color=DARK, markersize=dots, label="With savings")
-    if (limit := getattr(problem.limits, resource)) is not None and limit <= 3 * alone[row, -1]:
+    if (limit := resources[resource].limit(problem.limits)) is not None and limit <= 3 * alone[
+        row, -1
+    ]:
         ax.axhline(limit, color=ACCENT, linestyle=":", label="Limit")
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.yaxis.set_major_formatter(_amounts())
@@ -130,14 +133,16 @@ def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = Non
     label = "Best possible" if proven else "Best found (not all proven)"
     look: dict[str, Any] = {"marker": "o", "color": DARK, "zorder": 2.1}
     others = [
-        n for n, row in RESOURCES.items() if n != curve.resource and row.limit(curve.problem.limits)
+        n
+        for n, row in resources_of(curve.problem.system).items()
+        if n != curve.resource and row.limit(curve.problem.limits)
     ]
     if others and not other_limits(curve):
         label += f" with no limit on {others[0] if len(others) == 1 else 'the others'}"
         look = {"marker": "s", "color": MUTED, "linestyle": "--", "fillstyle": "none"}
     ax.plot([x for x, _ in found], values, markersize=4, label=label, **look)
     if plan is not None:
-        spot = getattr(plan, curve.resource), value_of(curve.results[0].problem, plan)
+        spot = varied(curve).taken(plan), value_of(curve.results[0].problem, plan)
         ax.plot(*spot, "*", color=ACCENT, markersize=15, mec="black", zorder=3, label="This plan")
     drawn = [value for line in ax.lines for value in np.ravel(line.get_ydata())]
     if measure(curve) != "reliability":
@@ -151,7 +156,7 @@ def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = Non
     legend(ax, loc="lower right" if values[:1] <= values[-1:] else "upper right")
     return plain(
         ax,
-        RESOURCES[curve.resource].bare_noun.title(),
+        heading(curve),
         short(at_level(curve)[0].upper() + at_level(curve)[1:], 45),
     )
 

@@ -68,9 +68,9 @@ class Repair:
 
 @attrs.frozen
 class SavingModel(ABC):
-    """Says what a batch of identical repairs takes, in cost or in time.
+    """Says what a batch of identical repairs takes, of cost, time or another resource.
 
-    A batch is the repairs that share a subsystem, a type, a size, a from-state and a to-state.
+    A batch is the repairs that share a scope, a type, a size, a from-state and a to-state.
     Subclass this with `@attrs.frozen` and define `batch_total`. The fields are its parameters.
     Annotate one as `Parameter` if it may differ by type or by repair.
 
@@ -79,17 +79,25 @@ class SavingModel(ABC):
             each scope. By default 0.
         setup_scope: Whether set-up is shared by the whole `"system"` (the default), or within
             each `"site"` or each `"subsystem"`.
+        batch_scope: Where alike repairs count as one batch: in each `"subsystem"` (the default), at
+            each `"site"`, or in the whole `"system"`.
     """
 
     setup: float = attrs.field(default=0.0, kw_only=True)
     setup_scope: Literal["system", "site", "subsystem"] = attrs.field(
         default="system", kw_only=True
     )
+    batch_scope: Literal["system", "site", "subsystem"] = attrs.field(
+        default="subsystem", kw_only=True, metadata={"built in": True}
+    )
 
     def __attrs_post_init__(self) -> None:
         fields = by_type(type(self)).values()
-        checks = {field.name: partial(parameter, high=highest(field)) for field in fields}
+        checks: dict[str, Any] = {
+            field.name: partial(parameter, high=highest(field)) for field in fields
+        }
         scope = one_of(*SCOPES)
+        checks |= {"batch_scope": scope} if has_batch_scope(self) else {}
         settle(self, **(frozen_fields(self) | checks), setup=number, setup_scope=scope)
 
     @abstractmethod
@@ -104,6 +112,16 @@ class SavingModel(ABC):
             count: The size of the batch, 1 or more.
             repair: Which repair it is.
         """
+
+
+def has_batch_scope(model: SavingModel) -> bool:
+    """False for a plug-in that had a field of that name first, and so keeps it."""
+    field = attrs.fields_dict(type(model))["batch_scope"]
+    return bool(field.metadata.get("built in")) and hasattr(model, "batch_scope")
+
+
+def batch_scope(model: SavingModel) -> str:
+    return model.batch_scope if has_batch_scope(model) else "subsystem"
 
 
 SAVING_MODELS: Registry[SavingModel] = Registry(

@@ -45,7 +45,7 @@ class _Curve(SavingModel):
         Args:
             coefficient: f, as for `Proposed`.
             *args: The model's parameters after `beta`.
-            **kwargs: The same by name, and `setup` and `setup_scope`.
+            **kwargs: The same by name, and those that every model has.
         """
         with located("coefficient"):
             beta = mapped(parameter(coefficient, 1), lambda f: 1 - math.log2(1 + f))

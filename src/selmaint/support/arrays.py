@@ -70,7 +70,7 @@ def numbered(*keys: Ints | Floats) -> tuple[Ints, Ints]:
     return order[starts], number
 
 
-def ranks(owner: Ints, values: Floats) -> Ints:
+def ranks(owner: Ints, values: Floats | Ints) -> Ints:
     """The rank of each value, from 0 for the least, among those of its owner."""
     order = np.lexsort((values, owner))
     counts = run_lengths(run_starts(owner[order]), len(order))

@@ -152,6 +152,18 @@ def instance(kind: type, example: str) -> Callable[[Any], Any]:
     return convert
 
 
+def by_name(convert: Callable[[Any], Value], example: str) -> Callable[[Any], Mapping[str, Value]]:
+    def read(given: Any) -> Mapping[str, Value]:
+        faults, found = Faults(), {}
+        for name, value in instance(Mapping, example)(given).items():
+            with faults.under(str(name)):
+                found[show(name) if is_number(name) else text(name)] = convert(value)
+        faults.raise_any()
+        return FrozenMap(found)
+
+    return read
+
+
 def settle(frozen: Any, **converters: Callable[[Any], Any]) -> None:
     """Convert fields of a frozen value as it is made, reporting all their faults together."""
     faults = Faults()

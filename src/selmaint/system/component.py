@@ -40,6 +40,8 @@ class ComponentType:
         capacity: Its output in each state, never falling as the state rises. A block with a
             `demand` needs it.
         loss: The money lost if it ends the mission in each state, never rising with the state.
+        uses: By the name of a resource, such as a trade or a spare part, a matrix of what one
+            repair takes of it.
     """
 
     name: str
@@ -52,6 +54,9 @@ class ComponentType:
         default=None, kw_only=True, hash=False, repr=False
     )
     loss: Sequence[float] | None = attrs.field(default=None, kw_only=True, hash=False, repr=False)
+    uses: Mapping[str, Sequence[Sequence[float | None]]] = attrs.field(
+        default=EMPTY, kw_only=True, hash=False, repr=False
+    )
 
     def __attrs_post_init__(self) -> None:
         settle(self, name=text)

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from selmaint.errors import Faults, InputError, located, warn
-from selmaint.support.values import NOISE, denoised, is_list, number
-from selmaint.support.wording import show
+from selmaint.support.values import NOISE, FrozenMap, denoised, instance, is_list, number, text
+from selmaint.support.wording import fold, show
 from selmaint.system.states import Scale, check_state_count
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -21,6 +21,10 @@ class Untimed(tuple[tuple[float | None, ...], ...]):
 
 
 ENTRY_TOLERANCE, _ROW_TOLERANCE = 0.005, 0.025  # what rounding to two digits can leave
+RESERVED = (
+    *("cost", "time", "expected_loss", "expected loss", "reliability", "condition"),
+    *("component", "type", "subsystem", "site", "from", "to"),
+)
 _BY_STATE = {"capacity": True, "loss": False}  # whether it rises with the state
 ORDER_HINT = 'check `state_order`, which is "best-first" if `states` lists the best state first'
 
@@ -174,6 +178,20 @@ def read_by_state(
     return tuple(amounts)
 
 
+def read_uses(given: Any, scale: Scale, best_first: bool) -> Mapping[str, Matrix]:
+    """A repair that is marked as not offered takes none."""
+    faults, uses = Faults(), {}
+    instance(Mapping, "a matrix for each resource, by name")({} if given is None else given)
+    for name, matrix in (given or {}).items():
+        with faults.under():
+            if fold(text(name)) in RESERVED:
+                raise InputError(f"{show(name)} is a name that plans use already; choose another")
+            rows = read_amounts(matrix, name, scale, best_first)
+            uses[name] = tuple(tuple(amount or 0.0 for amount in row) for row in rows)
+    faults.raise_any()
+    return FrozenMap(uses)
+
+
 def read_type(
     name: str, given: Mapping[str, Any], scale: Scale, best_first: bool = False
 ) -> dict[str, Any]:
@@ -187,6 +205,8 @@ def read_type(
     for place in ("cost",) if untimed else ("cost", "time"):
         with faults.under():
             amounts[place] = read_amounts(given[place], place, scale, best_first)
+    with faults.under("uses"):
+        fields["uses"] = read_uses(given.get("uses"), scale, best_first)
     for key, rising in _BY_STATE.items():
         if given.get(key) is not None:
             with faults.under(key):

@@ -54,6 +54,7 @@ def leaves_the_figures_unchanged(objective: Objective, problems: Sequence[Proble
                 f.time,
                 f.expected_loss,
                 f.price,
+                *f.resources.values(),
                 *f.share_below.values(),
                 *f.reliability.values(),
                 *f.log_reliability.values(),

@@ -69,11 +69,19 @@ def featured_problems() -> tuple[Problem, ...]:
     fleet = System.from_components(
         attrs.evolve(unit, type=lossy, site=site) for unit, site in zip(units, "NNSS", strict=True)
     )
+    crewed = [
+        attrs.evolve(unit, type=attrs.evolve(kind, uses={"crew": kind.time})) for unit in units
+    ]
+    bulk = Exponential(0.9, 0, batch_scope="system")
     visits = Independent(setup=1.5, setup_scope="site")
     return (
         *ruled,
         Problem(small, MinCost(), Limits(reliability={2: 0.1})),
         Problem(small, MaxCondition(2), Limits(cost=3)),
+        Problem(System.from_components(crewed), MaxCondition(3), Limits(resources={"crew": 6})),
+        Problem(
+            System.from_components(units), MinCost(), Limits(reliability={3: 0.1}), cost_saving=bulk
+        ),
         Problem(fleet, MinTotalCost(), cost_saving=visits, loss=(50, 20, 0, 0)),
     )
 

@@ -31,6 +31,7 @@ from selmaint.system.system import System
 # Mostly round numbers, which make ties and limits that are met exactly.
 _AMOUNTS = st.integers(1, 9).map(float) | st.integers(0, 900).map(lambda cents: cents / 100)
 _FRACTIONS = st.integers(0, 20).map(lambda twentieths: twentieths / 20)
+_RESOURCES = {"fitters": _AMOUNTS | st.just(0.0), "seals": st.sampled_from((1.0, 0.0))}
 
 
 def _rarely(draw: st.DrawFn) -> bool:
@@ -52,7 +53,12 @@ def _component_type(
             cost[start][end], time[start][end] = offer
     capacity = sorted(draw(_AMOUNTS) for _ in range(states)) if "demand" in features else None
     loss = _loss(draw, states) if "loss" in features else None
-    return ComponentType(name, transition, cost, time, capacity=capacity, loss=loss)
+    uses = {
+        resource: [[draw(amounts) if b > a else 0 for b in range(states)] for a in range(states)]
+        for resource, amounts in _RESOURCES.items()
+        if "resources" in features and draw(st.integers(0, 2)) == 0
+    }
+    return ComponentType(name, transition, cost, time, capacity=capacity, loss=loss, uses=uses)
 
 
 def _loss(draw: st.DrawFn, states: int) -> list[float] | None:
@@ -177,6 +183,8 @@ def saving_models(*, features: Collection[str] = ()) -> st.SearchStrategy[Saving
         "setup": st.sampled_from((0.0, 0.25, 1.0)),
         "setup_scope": st.sampled_from(scopes),
     }
+    wide = "batch_scope" in _features(features)
+    shared["batch_scope"] = st.sampled_from(scopes) if wide else st.just("subsystem")
     return st.one_of(
         st.builds(Independent, **shared),
         st.builds(Proposed, by_type, **shared),
@@ -217,6 +225,9 @@ def problems(
         problem = attrs.evolve(
             problem, objective=aim, cost_saving=draw(models), time_saving=draw(models)
         )
+        named = dict.fromkeys(name for kind in plant.types.values() for name in kind.uses)
+        if savings := {name: draw(models) for name in named if draw(st.booleans())}:
+            problem = attrs.evolve(problem, resource_savings=savings)
         layout = Evaluator.of(problem).layout
         picks = [draw(st.integers(0, choices - 1)) for choices in layout.choices.tolist()]
         plan = plan_of(problem, layout.menu[range(layout.size), picks].astype(int))
@@ -228,6 +239,8 @@ def problems(
                 k: plan.reliability[k] ** draw(near) for k in levels if draw(st.booleans())
             },
         )
+        stock = {name: plan.resources[name] * draw(near) for name in named if draw(st.booleans())}
+        limits = attrs.evolve(limits, resources=stock)
         if has_loss(problem) and "loss" in features and draw(st.booleans()):
             limits = attrs.evolve(limits, expected_loss=plan.expected_loss * draw(near))
         if "condition" in features and _rarely(draw):

@@ -16,12 +16,11 @@ from selmaint.io.decode.question import (
     decode_saving,
 )
 from selmaint.io.decode.structure import SEPARATE, by_structure, by_subsystem, by_themselves
-from selmaint.io.decode.types import MATRICES, decode_types
+from selmaint.io.decode.types import MATRICES, decode_types, with_every_resource
 from selmaint.io.decode.wear import Wear
 from selmaint.io.tables.fitted import fit_of
 from selmaint.io.tables.parts import TableParts
-from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem, read_units
-from selmaint.problem.rows import RESOURCES
+from selmaint.problem.problem import NEEDS_NAMES, STATE_ORDER, Problem, read_units, unused
 from selmaint.support.values import Value, flag, is_list, is_whole, optional, positive, text
 from selmaint.support.wording import Known, listing, show
 from selmaint.system.blocks import TOO_DEEP
@@ -131,22 +130,39 @@ class _Decoder:
         if not self.tables.faults:
             self.tables.check_priced(used)
         with faults.under("savings"):
-            savings = mapping(data.get("savings", {}))
-            check_keys(savings, (), Known("key", RESOURCES), faults, "savings")
-            for resource in RESOURCES:
-                with faults.under(f"savings.{resource}"):
-                    if (given := savings.get(resource)) is not None:
-                        fields[f"{resource}_saving"] = decode_saving(given, scale, best_first, used)
+            self._savings(mapping(data.get("savings", {})), scale, best_first, used)
         if scale:
             fields |= decode_losses(data, scale, best_first, fields.get("system"), faults)
             if tabled := self.tables.site_losses(scale, fields.get("system")):
                 fields["site_losses"] = tabled
         if "objective" in data:
             with faults.under("objective"):
-                fields["objective"] = decode_objective(data["objective"], scale)
+                fields["objective"] = decode_objective(
+                    data["objective"], scale, fields.get("system")
+                )
         with faults.under("limits"):
             fields["limits"] = decode_limits(data.get("limits", {}), scale)
         return None if faults or self.tables.faults else Problem(**fields, notes=tuple(self.notes))
+
+    def _savings(
+        self,
+        given: Mapping[Any, Any],
+        scale: Scale | None,
+        best_first: bool,
+        used: Mapping[str, ComponentType],
+    ) -> None:
+        named = self.fields["resource_savings"] = {}
+        known = ["cost", "time", *(name for kind in used.values() for name in kind.uses)]
+        for name, model in given.items():
+            if name not in known and self.fields.get("system"):
+                self.faults.add("savings", unused(name, known))
+                continue
+            basic = name in ("cost", "time")
+            users = {n: kind for n, kind in used.items() if basic or name in kind.uses}
+            with self.faults.under(f"savings.{name}"):
+                if model is not None:
+                    holder, key = (self.fields, f"{name}_saving") if basic else (named, name)
+                    holder[key] = decode_saving(model, scale, best_first, users)
 
     def _check_outline(self) -> None:
         data, known = self.data, Known("key", _KEYS)
@@ -234,6 +250,7 @@ class _Decoder:
         structure, faults = self.data.get("structure"), self.faults
         if (entries := self._entries(types, scale, structure)) is None:
             return {}
+        types = with_every_resource(types, entries.columns["type"]) if types else types
         register = decode_components(entries, types, scale, structure is None)
         if structure is None:
             system = by_subsystem(

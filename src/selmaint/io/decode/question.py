@@ -30,7 +30,7 @@ def decode_saving(
     data: Any, scale: Scale | None, best_first: bool, types: Mapping[str, ComponentType]
 ) -> SavingModel:
     given = dict(mapping(data))
-    if "model" not in given and given.keys() <= {"setup", "setup_scope"}:
+    if "model" not in given and given.keys() <= parameters(SavingModel).keys():
         given["model"] = "independent"
     plugin = _named(given, "model", SAVING_MODELS)
     faults, fields = Faults(), by_type(plugin)
@@ -52,7 +52,7 @@ def decode_saving(
     return model
 
 
-def decode_objective(data: Any, scale: Scale | None) -> Objective:
+def decode_objective(data: Any, scale: Scale | None, system: System | None) -> Objective:
     if isinstance(data, str):
         raise InputError(
             f'found {show(data)}, expected keys with values, such as name = "min-cost"'
@@ -66,7 +66,7 @@ def decode_objective(data: Any, scale: Scale | None) -> Objective:
     with faults.under():
         objective = build(plugin, given)
     faults.raise_any()
-    return fitted(objective, scale) if scale else objective
+    return fitted(objective, scale, system) if scale and system else objective
 
 
 def _named(given: dict[str, Any], key: str, registry: Registry[Base]) -> type[Base]:

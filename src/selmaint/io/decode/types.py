@@ -1,6 +1,6 @@
 """The `types` of a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -24,6 +24,7 @@ class Tabled:
         names: The types, if they are the tables' to name.
         wear: By type, its keys for wear; `None` where the table is at fault.
         repairs: By key and then by type, a matrix; `None` where the table is at fault.
+        uses: The same by resource, for the types that use it.
         elsewhere: What to say of a type that has no wear.
 
     Every matrix is worst state first.
@@ -32,6 +33,7 @@ class Tabled:
     names: list[str] | None = None
     wear: dict[str, dict[str, Any] | None] = attrs.field(factory=dict)
     repairs: dict[str, Mapping[str, Any]] = attrs.field(factory=dict)
+    uses: dict[str, Mapping[str, Any]] = attrs.field(factory=dict)
     elsewhere: str = ""
 
 
@@ -62,6 +64,11 @@ def decode_types(
             for matrix, by_type in tabled.repairs.items():
                 if (rows := by_type.get(name)) is not None:
                     found[matrix] = turned(rows)
+            for resource, by_type in tabled.uses.items():
+                if (rows := by_type.get(name)) is not None and isinstance(
+                    found.get("uses") or {}, Mapping
+                ):
+                    found["uses"] = {**(found.get("uses") or {}), resource: turned(rows)}
             transition = None
             with faults.under(place):
                 transition = _transition(name, given, wear, tabled)
@@ -107,3 +114,22 @@ def _beside_tables(data: Mapping[Any, Any], names: list[str], faults: Faults) ->
                 {"transition": given["transition"]} if "transition" in keys else {}
             )
     return kept
+
+
+def with_every_resource(
+    types: Mapping[str, ComponentType | None], used: Sequence[Any]
+) -> Mapping[str, ComponentType | None]:
+    """A problem keeps only the types in use, so one of those names any resource that would be lost.
+
+    A limit on it then still means something when next year's register has no such asset.
+    """
+    named = dict.fromkeys(name for kind in types.values() if kind for name in kind.uses)
+    names = dict.fromkeys(str(name) for name in used) if named else ()
+    in_use = [kind for name in names if (kind := types.get(name))]
+    if not in_use or not (lost := [n for n in named if all(n not in kind.uses for kind in in_use)]):
+        return types
+    first, none = in_use[0], np.zeros((len(in_use[0].cost),) * 2).tolist()
+    return {
+        **types,
+        first.name: attrs.evolve(first, uses={**first.uses, **dict.fromkeys(lost, none)}),
+    }

@@ -54,11 +54,17 @@ def order_rows(actions: Sequence[Action]) -> Iterator[Sequence[Any]]:
     extras = list(dict.fromkeys(name for action in actions for name in action.extra))
     sited = bool(actions) and actions[0].site is not None
     headers = _HEADERS + ("site",) * sited
-    yield [*headers, *(_distinct(extra, headers) for extra in extras)]
+    named = list(actions[0].resources) if actions else []
+    uses = [f"resource {name}" if WORK_ORDERS.candidates([name], {}) else name for name in named]
+    yield [*headers, *uses, *(_distinct(extra, headers) for extra in extras)]
     for a in actions:
         figures = float(f"{a.cost:.15g}"), float(f"{a.time:.15g}")
         own = a.component, a.type, a.subsystem, a.from_state, a.to_state, *figures, a.site
-        yield [*own[: len(headers)], *(a.extra.get(name, "") for name in extras)]
+        yield [
+            *own[: len(headers)],
+            *(float(f"{a.resources[name]:.15g}") for name in named),
+            *(a.extra.get(name, "") for name in extras),
+        ]
 
 
 def _distinct(header: str, own: Sequence[str]) -> str:

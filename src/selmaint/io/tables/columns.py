@@ -80,6 +80,7 @@ class Columns:
         named: Those that are read only from a column that the user names.
         filled: Those that are optional, but may have no blanks if they are there.
         across: In a grid, the field that runs along the header and the one that the cells hold.
+        resources: Names that are read, each as the field `uses.NAME`, if a header is just that.
     """
 
     table: str
@@ -88,6 +89,7 @@ class Columns:
     named: tuple[str, ...] = ()
     filled: tuple[str, ...] = ()
     across: tuple[str, ...] = ()
+    resources: tuple[str, ...] = ()
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -99,6 +101,9 @@ class Columns:
         for field, wanted in chosen.items():
             if same := [at for name in _names(wanted) for at in headed(headers, name)]:
                 found[field] = same
+        for name in self.resources:
+            if same := headed(headers, name):
+                found[f"uses.{name}"] = same
         taken = {at for positions in found.values() for at in positions}
         spare: dict[str, list[int]] = {}
         for at, header in enumerate(headers):
@@ -110,7 +115,7 @@ class Columns:
     def positions(self, headers: Sequence[str], table: Table, place: str) -> dict[str, list[int]]:
         """The positions of the columns that make up each field."""
         faults, found = Faults(), self.candidates(headers, table.columns)
-        for field in self.fields:
+        for field in (*self.fields, *(f"uses.{name}" for name in self.resources)):
             flag = f"--column {self.table}.{field}=HEADER"
             how = option(self.table, "columns", {field: '"HEADER"'}, flag)
             if field in table.columns:

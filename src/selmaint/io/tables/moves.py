@@ -18,26 +18,27 @@ from selmaint.system.states import Scale
 Matrices = dict[str, Any]  # by type, worst state first; None for a type whose rows are at fault
 
 
-def read_repairs(sheet: Sheet, types: Collection[str], scale: Scale) -> tuple[Matrices, Matrices]:
-    size = range(scale.count)
-    cost, time = (
-        {name: [[None if b > a else 0.0 for b in size] for a in size] for name in types}
-        for _ in range(2)
-    )
-    timed = "time" in sheet.cells
-    costs, *rest = read_numbers(sheet, ("cost", "time")[: 1 + timed])
-    times = rest[0] if timed else [0.0] * len(sheet)
+def read_repairs(sheet: Sheet, types: Collection[str], scale: Scale) -> dict[str, Matrices]:
+    """By field: cost, and any of time and `uses.NAME`."""
+    fields = [f for f in sheet.cells if f in ("cost", "time") or f.startswith("uses.")]
+    size, columns = range(scale.count), dict(zip(fields, read_numbers(sheet, fields), strict=True))
+    found: dict[str, Matrices] = {
+        field: {name: [[None if b > a else 0.0 for b in size] for a in size] for name in types}
+        for field in fields
+    }
     spoilt: set[str] = set()
     for at, name, start, end in _moves(sheet, types, scale, spoilt):
-        if costs[at] is None or times[at] is None:
+        row = {f: 0.0 if sheet.cells[f][at] == "" else columns[f][at] for f in fields}
+        if None in row.values():
             spoilt.add(name)
         elif end > start:
-            cost[name][start][end], time[name][start][end] = costs[at], times[at]
-        elif (end < start and not sheet.is_grid) or costs[at] or times[at]:
+            for field, amount in row.items():
+                found[field][name][start][end] = amount
+        elif (end < start and not sheet.is_grid) or any(row.values()):
             advice = "delete the row" if end == start else f"swap them, or {ORDER_HINT}"
             move = f"{scale.show(start)} to {scale.show(end)}"
             sheet.refuse(at, "to", f"{move} improves nothing, so it is no repair; {advice}")
-    return cost | dict.fromkeys(spoilt), time | dict.fromkeys(spoilt) if timed else {}
+    return {field: matrices | dict.fromkeys(spoilt) for field, matrices in found.items()}
 
 
 def read_transitions(sheet: Sheet, types: Collection[str], scale: Scale) -> Matrices:

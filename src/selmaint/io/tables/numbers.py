@@ -64,7 +64,7 @@ def read_numbers(sheet: Sheet, fields: Sequence[str]) -> list[list[float | None]
 
 def _kind(field: str) -> str:
     """How a field's numbers may be written."""
-    return "cost" if field == "loss" else field
+    return "cost" if field == "loss" or field.startswith("uses.") else field
 
 
 def _written(texts: Iterable[str], kind: str) -> dict[str, _Written]:

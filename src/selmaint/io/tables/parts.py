@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from selmaint.errors import InputError, warn
@@ -24,6 +25,7 @@ from selmaint.io.tables.shelf import Shelf
 from selmaint.support.values import EMPTY
 from selmaint.support.wording import fold, listing, show
 from selmaint.system.component import ComponentType
+from selmaint.system.matrices import RESERVED
 from selmaint.system.states import MOST_STATES, Scale
 from selmaint.system.system import System
 
@@ -61,7 +63,15 @@ class TableParts(Shelf):
     def matrices(self, scale: Scale, sudden_failure: bool, unit: str | None) -> Tabled | None:
         """What tables give of the types, or `None` if not even their names can be told."""
         self.states = self.states or [str(state) for state in range(scale.count)]
-        given = [columns for columns in (TRANSITIONS, REPAIRS) if columns.table in self.tables]
+        limits = self.data.get("limits")
+        named = limits.get("resources") if isinstance(limits, Mapping) else None
+        resources = (
+            tuple(str(n) for n in named if fold(str(n)) not in RESERVED)
+            if isinstance(named, Mapping)
+            else ()
+        )
+        priced = attrs.evolve(REPAIRS, resources=resources)
+        given = [columns for columns in (TRANSITIONS, priced) if columns.table in self.tables]
         sheets = {columns.table: self.sheet(columns) for columns in given}
         wear, repairs = sheets.get("transitions"), sheets.get("repairs")
         tabled, names = Tabled(), list(self.in_file())
@@ -75,8 +85,11 @@ class TableParts(Shelf):
             )
             tabled.elsewhere = "has no rows in the transitions table; add them, or give it a `life`"
         if "repairs" in sheets:
-            found = ({}, {}) if repairs is None else read_repairs(repairs, names, scale)
-            tabled.repairs = dict(zip(("cost", "time"), found, strict=True))
+            found = {} if repairs is None else read_repairs(repairs, names, scale)
+            tabled.repairs = {key: found.pop(key, {}) for key in ("cost", "time")}
+            for field, matrices in found.items():
+                users = {name: rows for name, rows in matrices.items() if any(map(any, rows or ()))}
+                tabled.uses[field.removeprefix("uses.")] = users
         if "inspections" in self.tables:
             own = [n for n in names if n in tabled.wear or own_wear(self.in_file().get(n))]
             fit = fit_of(self, scale, sudden_failure, unit, names, own)

@@ -1,17 +1,16 @@
 """A table, with what the reader cannot work out for itself."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from selmaint.errors import Faults, InputError, remedy
+from selmaint.errors import InputError, remedy
 from selmaint.io.files import FilePath, is_path
 from selmaint.support.values import (
     EMPTY,
-    FrozenMap,
-    instance,
+    by_name,
     is_list,
     is_number,
     one_of,
@@ -65,17 +64,17 @@ class Table:
     period: float | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        values = _by_name(_values, 'values by header, such as {"Status": ["retired"]}')
+        values = by_name(_values, 'values by header, such as {"Status": ["retired"]}')
         settle(
             self,
             source=_source,
-            columns=_by_name(_headers, 'headers by field, such as {"state": "Grade"}'),
+            columns=by_name(_headers, 'headers by field, such as {"state": "Grade"}'),
             **dict.fromkeys(("sheet", "encoding", "latest"), optional(text)),
             decimal=optional(one_of(".", ",")),
-            fill=_by_name(_value, 'values by field, such as {"type": "pump"}'),
+            fill=by_name(_value, 'values by field, such as {"type": "pump"}'),
             keep=values,
             skip=values,
-            scores=_by_name(_score, 'the lowest score by state, such as {"good": 70}'),
+            scores=by_name(_score, 'the lowest score by state, such as {"good": 70}'),
             dates=optional(one_of(*DATE_ORDERS)),
             quote=optional(_mark),
             period=optional(positive),
@@ -108,18 +107,6 @@ def _source(source: Any) -> Any:
     ):
         return source
     raise InputError(f"found {show(source)}, expected a path, or an iterable of row mappings")
-
-
-def _by_name(convert: Callable[[Any], Any], example: str) -> Callable[[Any], Any]:
-    def read(given: Any) -> Any:
-        faults, found = Faults(), {}
-        for name, value in instance(Mapping, example)(given).items():
-            with faults.under(str(name)):
-                found[show(name) if is_number(name) else text(name)] = convert(value)
-        faults.raise_any()
-        return FrozenMap(found)
-
-    return read
 
 
 def _headers(headers: Any) -> str | tuple[str, ...]:

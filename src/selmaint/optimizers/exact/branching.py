@@ -13,6 +13,7 @@ import numpy as np
 
 from selmaint.optimizers.exact.options.base import Options
 from selmaint.optimizers.exact.options.sites import SearchedSites, SiteOptions
+from selmaint.optimizers.exact.pooled import PooledProof
 from selmaint.optimizers.exact.proof import Proof
 from selmaint.support.values import Floats, Ints
 
@@ -48,7 +49,7 @@ class Branching:
 
     def solve(self, known: Ints | None, on_priced: Callable[[], object]) -> None:
         if known is not None:
-            self._best.offer(known)
+            self._best.offer(known, truly=True)
         order = count(1)
         for _ in range(self._sites.catalogue.effort.branches):
             if not self._waiting or self._waiting[0][0] >= self._best.cutoff:
@@ -57,7 +58,10 @@ class Branching:
             options: Options = self._sites.catalogue
             if self._curves:
                 options = SiteOptions(self._sites, low, high)
-            proof, halves = Proof(options, *self._question), []
+            pooled = options.evaluator.pools and not len(options.unlisted)
+            proof, halves = (PooledProof if pooled else Proof)(options, *self._question), []
+            if options.evaluator.pools and not pooled:
+                self.obstacle = "repairs share batches or set-up across too many options"
             proof.value = self.value
             try:
                 proof.solve(on_priced)
@@ -77,8 +81,8 @@ class Branching:
         self.obstacle = self.obstacle or "there are too many ways to share the work among sites"
 
     def _keep(self, proof: Proof, plan: Ints) -> None:
-        if len(self._sites.branched):
-            self._best.offer(plan)
+        if not proof.catalogue.is_true:
+            self._best.offer(plan, truly=True)
         else:  # it has been evaluated as it truly is
             self._best.plan, self._best.value = plan, proof.value
 
@@ -92,7 +96,7 @@ class Branching:
         error, cut = curves.misfit(
             low, high, curves.by_site(curves.terms(parts[:, 0]))[:, branched]
         )
-        amounts = np.minimum(evaluator.closed(evaluator.summed(parts))[:, 0], 1e200)
+        amounts = np.minimum(evaluator.closed(evaluator.summed(parts, plan[None]))[:, 0], 1e200)
         used = matrix @ amounts
         # What matters is the goal, and any limit that the plan truly breaks.
         matters = np.append(True, used[1:] > caps) / np.maximum(used, 1e-150)

@@ -17,6 +17,7 @@ class Effort:
     partial_options: int = 40_000  # partial options that such a search keeps
     small_site: int = 12  # subsystems; a site with more, and with over half of all, is branched on
     branches: int = 3000  # the most knapsacks that branching may take
+    few_plans: int = 200_000  # with pools and no more plans than this, each is simply tried
     first_core: int = 150  # options in the first core
     # Tried in turn until one closes the core, each with its most states or nodes.
     attempts: tuple[tuple[Literal["sweep", "mip"], int], ...] = (

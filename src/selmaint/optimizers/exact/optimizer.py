@@ -7,11 +7,12 @@ import attrs
 import numpy as np
 
 from selmaint.errors import DeclinedError, PluginError
-from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome
+from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome, outcome_of
 from selmaint.optimizers.exact.branching import Branching
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.options.catalogue import Catalogue
 from selmaint.optimizers.exact.options.sites import SearchedSites
+from selmaint.optimizers.exhaustive import Exhaustive
 from selmaint.optimizers.judge import Judge
 from selmaint.optimizers.run import OutOfTimeError, Run
 from selmaint.optimizers.trim import trimmed, trimmed_best
@@ -30,8 +31,8 @@ class Exact(BuiltIn):
     """Proves the optimum of a linear objective, under any saving model. Its name is `exact`.
 
     Among equally good plans it returns the cheapest, and then the quickest. That is guaranteed
-    up to 100 components. It declines an objective without `weights`, and a subsystem with too
-    many options even to search.
+    up to 100 components, unless batches are wider than a subsystem. It declines an objective
+    without `weights`, and a subsystem with too many options even to search.
     """
 
     def _optimize(self, run: Run) -> Outcome:
@@ -40,6 +41,8 @@ class Exact(BuiltIn):
 
 def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) -> Outcome:
     judge = _linear(run)
+    if judge.evaluator.pools and np.log(run.layout.choices).sum() <= math.log(effort.few_plans):
+        return outcome_of(Exhaustive(), run)
     try:
         sites = SearchedSites(Catalogue(run, effort))
     except OutOfTimeError:
@@ -48,7 +51,7 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
     ledger, unit = judge.ledger, np.eye(len(judge.ledger))
     assert judge.weights is not None
     goal, limits, caps = judge.weights, unit[judge.limited], judge.caps
-    aim, small = goal, judge.layout.size <= _TIES_UP_TO
+    aim, small = goal, judge.layout.size <= _TIES_UP_TO and not judge.evaluator.pools
 
     def minimise(goal: Floats, known: Ints | None) -> Branching:
         proof = Branching(sites, np.vstack((goal, limits)), caps, _TIE_GAP if small else 0.99 * GAP)

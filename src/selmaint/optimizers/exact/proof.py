@@ -35,21 +35,24 @@ class Proof:
         self.unfinished: int | None = None
         self._ceiling = np.inf
 
-    def offer(self, plan: Ints) -> None:
-        """Keep a plan if the evaluator finds it feasible and better."""
-        amounts = self.catalogue.amounts_of(plan)
+    def offer(self, plan: Ints, *, truly: bool = False) -> None:
+        """Keep a plan if it is feasible and better: on the catalogue's terms, or `truly`."""
+        amounts = self.run.judge.narrowed.amounts_of(plan) if truly else self._amounts(plan)
         value, *used = (float(weighted(weights, amounts)[0]) for weights in self.matrix)
         if value < self.value and (used <= self.caps).all():
             self.plan, self.value = plan, value
-            if self.catalogue.is_true:
+            if truly or self.catalogue.is_true:
                 self.run.note(plan[None], amounts, self.run.judge.narrowed)
+
+    def _amounts(self, plan: Ints) -> Floats:
+        return self.catalogue.amounts_of(plan)
 
     def solve(self, on_priced: Callable[[], object] = object) -> None:
         """`on_priced` is called once there are prices, after which a good plan comes quickly."""
         self.offer(self.run.layout.lowest)
         try:
             if self.bound < self.cutoff:
-                self._close(Knapsack(self.catalogue, self.matrix, self.caps), on_priced)
+                self._close(on_priced)
         except NoPlanError:
             self.bound = np.inf
         except TooManyOptionsError as error:
@@ -68,7 +71,8 @@ class Proof:
     def cutoff(self) -> float:
         return min(self._beat(self.value), self._ceiling)
 
-    def _close(self, knapsack: Knapsack, on_priced: Callable[[], object]) -> None:
+    def _close(self, on_priced: Callable[[], object]) -> None:
+        knapsack = Knapsack(self.catalogue, self.matrix, self.caps)
         self._ceiling = (knapsack.offset + knapsack.ceiling) * (1 + 1e-6) or 1.0
         self.bound = knapsack.offset
         pricer = Pricer(knapsack)

@@ -33,7 +33,7 @@ class Merit:
         floors = ledger.caps(run.problem.limits)[ledger.risks]
         self._dead = max(30.0, 2 * floors[np.isfinite(floors)].max(initial=0))
         typical = np.ones(len(ledger))
-        typical[ledger.resources] = judge.evaluator.batches.single[:, run.layout.offered].mean(1)
+        typical[ledger.resources] = judge.evaluator.single[:, run.layout.offered].mean(1)
         typical[ledger.resources] *= run.layout.extent.mean()
         self._units = np.where(judge.caps > 0, judge.caps, typical[judge.limited] + 1e-300)
         self.prices: Floats = np.ones((len(judge.caps), chains, 1))
@@ -97,9 +97,9 @@ class Merit:
         """Hand a champion to the search, whose evaluation has the last word on the limits."""
         if not self.run.evaluate(plan).feasible[0]:
             return False
-        if self.evaluator.curves:  # changes at one site do not quite add up, as they were taken to
-            summed = self.evaluator.summed(self.on(Lineup.of_plans(self.run.layout, 1))(plan))
-            if (loss := self.weigh(summed[:, None])[0][0]) >= self.best:
+        if not self.evaluator.adds_up:  # changes together were only taken to add up
+            parts = self.on(Lineup.of_plans(self.run.layout, 1))(plan)[:, None]
+            if (loss := self.weigh(self.evaluator.summed(parts, plan[None]))[0][0]) >= self.best:
                 return False
         self.best, self.best_plan = float(loss), plan.copy()
         return True

@@ -18,7 +18,7 @@ def polish(walk: Walk, rounds: int) -> None:
             return
         plan = merit.best_plan
         if plan is None:
-            plan = walk.plans[walk.standing(walk.parts).argmin()]
+            plan = walk.plans[walk.standing(walk.plans, walk.parts).argmin()]
         misses = 0 if trade(walk, plan) else misses + 1
 
 
@@ -26,12 +26,14 @@ def trade(walk: Walk, plan: Ints) -> bool:
     """A beam search over sets of moves in different subsystems. Returns whether it set a record."""
     layout, merit = walk.layout, walk.merit
     prices = np.median(merit.prices, axis=1, keepdims=True)
-    parts = merit.on(Lineup.of_plans(layout, 1))(plan)
-    total = merit.evaluator.summed(parts)[:, None, None]
+    parts = merit.on(Lineup.of_plans(layout, 1))(plan)[:, None]
+    total = merit.evaluator.summed(parts, plan[None])[:, None]
     copies = int(np.clip(_SAMPLED // layout.size, 1, 12 * layout.width.max() * layout.states))
     lineup = Lineup.of_plans(layout, copies)
     targets = walk.moves.propose(lineup, plan[lineup.component])
-    changes = merit.evaluator.changes(parts, lineup.subsystems, merit.on(lineup)(targets))
+    new = merit.on(lineup)(targets)[:, None]
+    knock_on = merit.evaluator.knock_on(parts, plan[None], lineup, targets, new)
+    changes = (new - parts[:, :, lineup.subsystems] + knock_on)[:, 0]
     chosen = _promising(walk, total, changes, lineup.subsystems, prices)
     changes, homes = changes[:, None, chosen], lineup.subsystems[chosen]
 

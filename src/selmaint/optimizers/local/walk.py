@@ -42,7 +42,7 @@ class Walk:
         sums: list[Floats] = []
         for plan in plans:
             if len(sums) < 3 or not run.expired():
-                sums.append(merit.evaluator.summed(parts(plan)))
+                sums.append(merit.evaluator.summed(parts(plan)[:, None], plan[None])[:, 0])
         loss, over = merit.weigh(np.transpose(sums)[:, None])
         if at := merit.champion(loss, over):
             merit.record(plans[at[1]], loss[at])
@@ -66,10 +66,10 @@ class Walk:
         self.plans = np.where(taken[:, self.layout.subsystem], plans, self.plans)
         self.parts = np.where(taken, parts, self.parts)
 
-    def standing(self, parts: Floats) -> Floats:
+    def standing(self, plans: Ints, parts: Floats) -> Floats:
         """The merit of each chain's plan, at the prices that are usual among the chains."""
         prices = np.median(self.merit.prices, axis=1, keepdims=True)
-        summed = self.merit.evaluator.summed(parts)[:, :, None]
+        summed = self.merit.evaluator.summed(parts, plans)[:, :, None]
         return self.merit.of(*self.merit.weigh(summed), prices)[:, 0]
 
     def offer(self, plans: Ints, parts: Floats, temperature: float, rate: float) -> Floats:
@@ -79,8 +79,13 @@ class Walk:
         """
         merit, rng, size = self.merit, self.run.rng, self.size
         order = rng.permutation(size)
-        total = merit.evaluator.summed(self.parts)[:, :, None]
-        changes = merit.evaluator.changes(self.parts, order, parts.take(order, axis=2))
+        total = merit.evaluator.summed(self.parts, self.plans)[:, :, None]
+        changes = parts - self.parts
+        if not merit.evaluator.adds_up:
+            changes += merit.evaluator.knock_on(
+                self.parts, self.plans, self._lineup, plans.ravel(), parts
+            )
+        changes = changes.take(order, axis=2)
         loss, over = merit.weigh(np.concatenate((total, total + changes), axis=2))
         if at := merit.champion(loss, over):
             self._record(plans, at[0], order[at[1] - 1 : at[1]] if at[1] else order[:0], loss[at])

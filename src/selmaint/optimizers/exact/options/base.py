@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.run import Run
+from selmaint.problem.layout import Lineup
 from selmaint.support.values import Floats, Ints
 
 FINITE = 1e300  # a cap that only asks for a finite amount
@@ -56,6 +57,14 @@ class Options(ABC):
     def name(self, kind: int) -> str:
         """What to call a kind in a message."""
 
+    @abstractmethod
+    def spelt_out(self, options: Ints) -> tuple[Lineup, Ints]:
+        """A subsystem for each of some listed options, and the targets that they give."""
+
     def amounts_of(self, plan: Ints) -> Floats:
         """A plan's amounts, as a column, on the terms on which options are offered."""
-        return self.run.judge.narrowed.amounts_of(plan)
+        if self.is_true:
+            return self.run.judge.narrowed.amounts_of(plan)
+        return self.evaluator.closed(
+            self.evaluator.summed(self.evaluator.plan_parts(plan[None]), None)
+        )

@@ -22,13 +22,14 @@ _LOOKING = 15  # the work of looking at one component, in the units of `Risks.wo
 
 
 class Catalogue(Options):
-    """The options of subsystems, with nothing for the curves of their sites."""
+    """The options of subsystems, with nothing for the curves of sites or the excess of pools."""
 
     def __init__(self, run: Run, effort: Effort) -> None:
         super().__init__(run, effort)
         self.fixed = self.evaluator.certain.copy()
         self.fixed[self.ledger.resources] += self.evaluator.setup["system"]
-        self.kinds: Kinds = Kinds(self.layout)
+        self.is_true = not self.evaluator.pools
+        self.kinds: Kinds = Kinds(self.layout, self.evaluator.pools.place)
         kinds = self.kinds
         tables = GroupTables(run, kinds, effort)
         listed = self._listable()
@@ -69,6 +70,7 @@ class Catalogue(Options):
         kinds, effort = self.kinds, self.effort
         counts = kinds.options[wanted].astype(np.int64)
         crowded = counts.sum() > effort.unsifted_options or counts.max(initial=0) > 32 * CHUNK
+        crowded &= not self.evaluator.pools  # an option with more may fill a pool
         # A kind with many options is listed in several pieces.
         width = self.layout.width[kinds.example[wanted]]
         most = np.maximum(4 * CHUNK // width, 1)
@@ -111,6 +113,10 @@ class Catalogue(Options):
 
     def _members(self, subsystem: int) -> Ints:
         return self.kinds.order[self.layout.first[subsystem] : self.layout.first[subsystem + 1]]
+
+    def spelt_out(self, options: Ints) -> tuple[Lineup, Ints]:
+        lineup = Lineup(self.layout, self.kinds.example[self.kind[options]])
+        return lineup, self.kinds.targets(lineup, self._number[options])
 
     def name(self, kind: int) -> str:
         return f"subsystem {show(title(self.layout.subsystems[self.kinds.example[kind]]))}"

@@ -70,7 +70,13 @@ class GroupTables:
 
     def _key(self, twins: Ints) -> bytes:
         layout, at = self.layout, self.leaders(twins)
-        traits = (layout.profile, layout.state, layout.lowest, layout.highest)
+        traits = (
+            self.evaluator.pools.place,
+            layout.profile,
+            layout.state,
+            layout.lowest,
+            layout.highest,
+        )
         own = self.kinds.twin_count[twins], self._rule(at)
         return np.array([*own, *(trait[at] for trait in traits)]).tobytes()
 

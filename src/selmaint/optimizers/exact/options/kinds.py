@@ -32,8 +32,9 @@ class Kinds:
     it, and those of a subsystem are numbered from its `first_twins`.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
+    def __init__(self, layout: Layout, place: Ints) -> None:
+        """Components with a different `place` are in different pools, and so are not alike."""
+        self.layout, self._place = layout, place
         self.order = np.argsort(layout.twins, kind="stable")
         self.twin_start = run_starts(layout.twins[self.order])
         self.twin_count = run_lengths(self.twin_start, layout.size)
@@ -54,7 +55,7 @@ class Kinds:
     def _classify(self) -> Ints:
         layout = self.layout
         traits = np.column_stack(
-            (layout.profile, layout.state, layout.lowest, layout.highest, layout.block)
+            (self._place, layout.profile, layout.state, layout.lowest, layout.highest, layout.block)
         )
         if len(layout.blocks) == len(layout.width) == layout.size:  # one row says it all
             return numbered(*traits.T, layout.block_rule)[1]

@@ -11,9 +11,12 @@ from selmaint.optimizers.dominance import rounded
 from selmaint.optimizers.exact.options.base import FINITE, Options
 from selmaint.optimizers.exact.options.catalogue import Catalogue, dealt
 from selmaint.optimizers.exact.options.site_search import Found, SiteSearch
+from selmaint.problem.layout import Lineup
 from selmaint.support.arrays import first_minima, numbered, offsets, owners, ranges, run_starts
 from selmaint.support.values import Floats, Ints
 from selmaint.support.wording import show
+
+_FEW_SITES = 3
 
 
 class SearchedSites:
@@ -31,6 +34,9 @@ class SearchedSites:
         curved, width = self._curves.scale.any(axis=0), np.bincount(layout.site)
         large = width > max(width[curved].sum() / 2, catalogue.effort.small_site)
         large[layout.site[np.isin(kinds.of_subsystem, catalogue.unlisted)]] = True
+        large |= (
+            bool(catalogue.evaluator.pools) and curved.sum() <= _FEW_SITES
+        )  # so as to count pools
         self.sites: Ints = np.flatnonzero(curved & ~large)
         self.branched: Ints = np.flatnonzero(curved & large)
         members = np.flatnonzero(np.isin(layout.site, self.sites))
@@ -123,7 +129,7 @@ class SiteOptions(Options):
             np.hstack((self._lined(own[:, self._opened], self._site[self._open]), theirs))
             for own, theirs in ((catalogue.least, searched.least), (catalogue.most, searched.most))
         )
-        self.is_true = not len(searched.branched)
+        self.is_true = catalogue.is_true and not len(searched.branched)
         self.breadth = catalogue.breadth + len(searched.members)
         # Each is an option of the catalogue, or the complement of one of a searched site.
         self._option: Ints = np.empty(0, dtype=np.int64)
@@ -180,6 +186,9 @@ class SiteOptions(Options):
         chosen[self._apart] = dealt(self._option[apart], self.kind[apart], self._kind_of)
         self._searched.choose(~self._option[options[whole]], chosen)
         return self._catalogue.targets(chosen)
+
+    def spelt_out(self, options: Ints) -> tuple[Lineup, Ints]:
+        return self._catalogue.spelt_out(self._option[options])
 
     def name(self, kind: int) -> str:
         if kind < len(self._inner):
