@@ -4,6 +4,8 @@ from typing import Literal
 
 import attrs
 
+MANY_ROWS = 6  # with more limits than this, methods that suit a few give way to HiGHS
+
 
 @attrs.frozen(kw_only=True)
 class Effort:
@@ -28,4 +30,6 @@ class Effort:
     def attempts_for(self, rows: int) -> list[tuple[str, int]]:
         """With two rows or one, sweeps are much the quicker, and HiGHS is only the last resort."""
         *early, last = self.attempts
+        if rows > MANY_ROWS:
+            return [*early[:2], last]
         return [*(attempt for attempt in early if rows > 2 or attempt[0] != "mip"), last]

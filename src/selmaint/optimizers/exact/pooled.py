@@ -6,7 +6,6 @@ columns, as prices do in a plain proof.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from selmaint.support.arrays import numbered, offsets, owners, ranges, run_lengt
 from selmaint.support.values import Bools, Floats, Ints
 
 _SCALE = 1e4  # HiGHS's tolerances are absolute, so each limit and the goal are scaled to about this
-_GROWTH = 4
+_GROWTH = 16
 
 
 class PooledProof(Proof):
@@ -33,8 +32,7 @@ class PooledProof(Proof):
 
     def _close(self, on_priced: Callable[[], object]) -> None:
         program = self._program()
-        everything = np.ones(len(program.cost), dtype=bool)
-        relaxation = program.solve(self.run, everything, relaxed=True)
+        relaxation = program.solve(self.run, relaxed=True)
         if (
             relaxation.bound > -np.inf
             and 0 < self._worth(relaxation.bound) < 0.1 * _SCALE * self._unit
@@ -42,7 +40,7 @@ class PooledProof(Proof):
             smaller = self._worth(relaxation.bound) / _SCALE
             program.cost *= self._unit / smaller
             self._unit = smaller
-            relaxation = program.solve(self.run, everything, relaxed=True)
+            relaxation = program.solve(self.run, relaxed=True)
         if relaxation.interruption is not None:
             raise relaxation.interruption
         if relaxation.bound == np.inf:
@@ -87,7 +85,6 @@ class PooledProof(Proof):
                 mip_feasibility_tolerance=1e-8,
                 objective_bound=(cutoff - self._offset) / self._unit,
                 mip_max_nodes=2**31 - 1 if last else 200,
-                **_SETTINGS,
             )
             program.high[self._limits] = limits
             if not margin:
@@ -187,6 +184,3 @@ def _stretches(family: Family, pools: Ints) -> tuple[Ints, Ints, Ints]:
     bends = np.abs(np.diff(excess, 2, prepend=[0, 0])) > 1e-11 * scale
     starts = np.flatnonzero((count < 2) | (bends & (count > 2)))
     return own[starts], count[starts], count[starts] + run_lengths(starts, len(own)) - 1
-
-
-_SETTINGS: dict[str, Any] = {}

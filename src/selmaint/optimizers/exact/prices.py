@@ -7,6 +7,7 @@ bound alone, so an inexact answer from that program costs time and nothing else.
 
 import numpy as np
 
+from selmaint.optimizers.exact.effort import MANY_ROWS
 from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.knapsack import Knapsack
 from selmaint.support.values import Floats, Ints
@@ -45,7 +46,7 @@ class Pricer:
 
     def _converge(self) -> None:
         knapsack = self.knapsack
-        prices, best = self.prices, -np.inf
+        prices, best, steadied = self.prices, -np.inf, False
         for cut in range(_MOST_CUTS):
             knapsack.catalogue.run.tick()
             sums = self._choose(prices)
@@ -53,7 +54,7 @@ class Pricer:
             if bound > best:
                 self.prices, best = prices, bound
             known = sums.tobytes() in self._cuts
-            if not self.rows or best > 2 * knapsack.ceiling or (known and cut):
+            if not self.rows or best > 2 * knapsack.ceiling or (known and cut and not steadied):
                 return
             if not known:
                 self._cuts.add(sums.tobytes())
@@ -64,6 +65,9 @@ class Pricer:
             value, prices = mixed
             if value - best <= 1e-9 * (knapsack.offset + value):
                 return
+            # With many rows the duals swing widely, so they are drawn towards the best so far.
+            if steadied := self.rows > MANY_ROWS and not known:
+                prices = 0.8 * self.prices + 0.2 * prices
 
     def _choose(self, prices: Floats) -> Floats:
         knapsack = self.knapsack

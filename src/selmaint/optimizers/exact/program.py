@@ -42,9 +42,12 @@ class Program:
         """No place may be given twice."""
         self._entries.append([each.ravel() for each in np.broadcast_arrays(rows, columns, values)])
 
-    def solve(self, run: Run, kept: Bools, *, relaxed: bool = False, **options: Any) -> Answer:
+    def solve(
+        self, run: Run, kept: Bools | None = None, *, relaxed: bool = False, **options: Any
+    ) -> Answer:
         """The columns that are not `kept` are held at 0."""
         run.tick()
+        kept = np.ones(len(self.cost), dtype=bool) if kept is None else kept
         highs = new_highs(time_limit=max(run.deadline - time.monotonic(), 1e-3), **options)
         row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
         used = np.flatnonzero(kept[column] & (value != 0))

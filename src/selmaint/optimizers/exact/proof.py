@@ -7,6 +7,7 @@ import numpy as np
 from selmaint.optimizers.exact.core.mip import Mip
 from selmaint.optimizers.exact.core.swaps import Core
 from selmaint.optimizers.exact.core.sweep import Sweep
+from selmaint.optimizers.exact.effort import MANY_ROWS
 from selmaint.optimizers.exact.knapsack import Knapsack, NoPlanError, TooManyOptionsError
 from selmaint.optimizers.exact.options.base import Options
 from selmaint.optimizers.exact.prices import Pricer
@@ -102,13 +103,14 @@ class Proof:
             if self.unfinished is not None:
                 can_widen = can_widen and len(core) < _LARGE_CORE
             solved = inside >= min(outside, self.cutoff) or attempt == len(attempts) - 1
-            if can_widen and (solved or (attempt == 0 and len(core) < _LARGE_CORE)):
-                margin = max(margin * _GROWTH, outside - core.bound)
+            many = pricer.rows > MANY_ROWS  # each core is then dear, so there should be few
+            if can_widen and (solved or (not attempt and not many and len(core) < _LARGE_CORE)):
+                margin = max(margin * _GROWTH ** (3 if many else 1), outside - core.bound)
             elif solved:
                 return
             else:
                 attempt += 1
-                if attempts[attempt][0] == "mip":
+                if attempts[attempt][0] == "mip" and not many:
                     margin = min(margin, needed) / _GROWTH  # a better plan would narrow the core
             margin = min(margin, needed)
 

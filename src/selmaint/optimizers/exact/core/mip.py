@@ -1,16 +1,15 @@
 """Solve a core with HiGHS, where a sweep would need too many states."""
 
-import time
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from selmaint.optimizers.exact.core.swaps import Core
-from selmaint.optimizers.exact.highs import new_highs, run_watched
+from selmaint.optimizers.exact.effort import MANY_ROWS
+from selmaint.optimizers.exact.program import Program
 from selmaint.optimizers.run import Run
 from selmaint.support.arrays import owners
-from selmaint.support.values import Floats, Ints
+from selmaint.support.values import Ints
 
 _LARGEST = 100.0  # HiGHS's tolerances are absolute, so each row is scaled to this coefficient
 
@@ -65,49 +64,31 @@ class Mip:
             raise self._interruption
 
     def _solve(self, margin: float, gap: float) -> tuple[Ints | None, float]:
-        core, unit, run = self.core, self._unit, self.run
-        highs = new_highs(
-            presolve="off",  # it would take out the counts that `_count_alike` adds
+        core, unit, program = self.core, self._unit, Program()
+        change = core.change / unit[:, None]
+        swaps = program.columns(len(core), np.repeat(core.copies, core.lengths), whole=True)
+        program.cost[swaps] = change[0]
+        turns = program.rows(len(core.starts), -np.inf, core.copies)
+        program.put(np.repeat(turns, core.lengths), swaps, 1)
+        limits = program.rows(len(change) - 1, -np.inf, -core.base[1:] / unit[1:] - margin)
+        program.put(limits[:, None], swaps, change[1:])
+        if few := len(limits) <= MANY_ROWS:
+            self._count_alike(program)
+        answer = program.solve(
+            self.run,
+            presolve="off" if few else "on",  # it would take out the counts of alike swaps
             mip_max_nodes=self._nodes,
             mip_rel_gap=0.0,
             mip_abs_gap=gap / unit[0],
             mip_feasibility_tolerance=1e-9,
             objective_bound=(self.cutoff - core.base[0]) / unit[0],
-            time_limit=max(run.deadline - time.monotonic(), 1e-3),
         )
-        self._build(highs, core.change / unit[:, None], -core.base[1:] / unit[1:] - margin)
-        self._count_alike(highs)
-        self._interruption = run_watched(highs, run)
-        status, info = highs.getModelStatus().name, highs.getInfo()
-        if status in ("kInfeasible", "kObjectiveBound"):
-            return None, np.inf
-        trusted = status in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt")
-        bound = core.base[0] + info.mip_dual_bound * unit[0] if trusted else -np.inf
-        solution = highs.getSolution()
-        if not solution.value_valid:
+        self._interruption, bound = answer.interruption, core.base[0] + answer.bound * unit[0]
+        if answer.values is None:
             return None, bound
-        return np.rint(solution.col_value[: len(core)]).astype(np.int64), bound
+        return np.rint(answer.values[swaps]).astype(np.int64), bound
 
-    def _build(self, highs: Any, change: Floats, room: Floats) -> None:
-        core, count = self.core, len(self.core)
-        index = np.arange(count, dtype=np.int32)
-        highs.addVars(count, np.zeros(count), np.repeat(core.copies, core.lengths).astype(float))
-        highs.changeColsCost(count, index, change[0])
-        highs.changeColsIntegrality(count, index, np.ones(count, dtype=np.uint8))
-        turns = len(core.starts)
-        highs.addRows(
-            turns,
-            np.full(turns, -np.inf),
-            core.copies.astype(float),
-            count,
-            core.starts.astype(np.int32),
-            index,
-            np.ones(count),
-        )
-        for row, most in zip(change[1:], room, strict=True):
-            highs.addRow(-np.inf, most, count, index, row)
-
-    def _count_alike(self, highs: Any) -> None:
+    def _count_alike(self, program: Program) -> None:
         """Add an integer for the net number of swaps in each cluster of nearly equal ones.
 
         They change no solution. Branching on one swap merely brings in its near twin, whereas
@@ -120,11 +101,9 @@ class Mip:
             return
         sign = np.sign(sized[np.abs(sized).argmax(axis=0), np.arange(len(core))])
         cells, cell = np.unique(np.round(sized * sign / grain) + 0.0, axis=1, return_inverse=True)
-        most, column = float(core.copies.sum()), len(core)
-        for at in np.flatnonzero(cells.any(axis=0) & (np.bincount(cell.ravel()) > 1)):
-            members = np.flatnonzero(cell == at)
-            highs.addVar(-most, most)
-            highs.changeColsIntegrality(1, np.array([column], np.int32), np.ones(1, np.uint8))
-            index = np.append(members, column).astype(np.int32)
-            highs.addRow(0, 0, len(index), index, np.append(sign[members], -1))
-            column += 1
+        most, cell = float(core.copies.sum()), cell.ravel()
+        counted = cells.any(axis=0) & (np.bincount(cell) > 1)
+        members = np.flatnonzero(counted[cell])
+        rows = program.rows(int(counted.sum()), -most, -most)  # a column starts at 0, not at -most
+        program.put(rows, program.columns(len(rows), 2 * most, whole=True), -1)
+        program.put(rows[(np.cumsum(counted) - 1)[cell[members]]], members, sign[members])
