@@ -61,24 +61,22 @@ def batch_total(model, c, m, name):
 
 
 def total(problem, targets, resource):
-    model = getattr(problem, f"{resource}_saving")
-    batches = Counter(
-        (home, c.site, c.type, c.size, c.state, targets[c.id])
-        for home, subsystem in enumerate(problem.system.subsystems)
-        for c in subsystem.components
-        if targets.get(c.id, c.state) > c.state
-    )
+    named = resource not in ("cost", "time")
+    model = problem.resource_savings.get(resource, sm.Independent())
+    model = model if named else getattr(problem, f"{resource}_saving")
+    batches, scopes = Counter(), set()
+    for home, subsystem in enumerate(problem.system.subsystems):
+        for c in subsystem.components:
+            matrix = c.type.uses.get(resource) if named else getattr(c.type, resource)
+            end, places = targets.get(c.id, c.state), {"subsystem": home, "site": c.site}
+            if end > c.state and (not named or (matrix and matrix[c.state][end])):
+                repair = c.type.name, c.size * matrix[c.state][end], c.size, c.state, end
+                batches[places.get(model.batch_scope), *repair] += 1
+                scopes.add(places.get(model.setup_scope))
     nets = sum(
-        max(
-            0,
-            batch_total(model, size * getattr(kind, resource)[a][b], m, kind.name)
-            - m * model.setup,
-        )
-        for (_, _, kind, size, a, b), m in batches.items()
+        max(0, batch_total(model, single, m, name) - m * model.setup)
+        for (_, name, single, *_), m in batches.items()
     )
-    scopes = {
-        {"subsystem": home, "site": site}.get(model.setup_scope) for home, site, *_ in batches
-    }
     return nets + model.setup * len(scopes)
 
 

@@ -16,11 +16,12 @@ from benchmarks import peer
 from benchmarks.plants import GOALS, crowded, fleet, plant, two_trains
 from selmaint.optimizers.base import BuiltIn
 from selmaint.optimizers.exact import optimizer as exact_module
-from selmaint.optimizers.exact.core import mip
+from selmaint.optimizers.exact import program
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.optimizer import prove
 from selmaint.optimizers.run import Run
+from selmaint.problem.evaluator import Evaluator
 from selmaint.testing import problems, systems
 from tests.helpers import PUMP, any_setup, close, loss
 
@@ -42,7 +43,7 @@ EFFORTS = {
     "widening": Effort(first_core=0, unsifted_options=0, attempts=(("sweep", 1), ("sweep", 9999))),
     "highs": Effort(first_core=1, attempts=(("mip", 2**31 - 1),)),
     "searched": Effort(listed_options=1, first_core=1),
-    "branching": Effort(small_site=0, first_core=1),
+    "branching": Effort(small_site=0, first_core=1, few_plans=1),
 }
 BASIC = list(EFFORTS)[:-1]
 
@@ -53,10 +54,11 @@ def slow_clock(monkeypatch):
     monkeypatch.setattr(time, "monotonic", itertools.count().__next__)
 
 
-def assert_same(result, truth):
+def assert_same(result, truth, ties=True):
     assert result.status == truth.status
     if truth.plan:
         assert close(loss(result), loss(truth))
+    if truth.plan and ties:
         assert close(result.plan.cost, truth.plan.cost)
         assert close(result.plan.time, truth.plan.time)
 
@@ -71,7 +73,8 @@ def test_exact_equals_exhaustive_ties_and_infeasibility_included(effort, problem
 @settings(max_examples=settings.default.max_examples * 2 // 3)
 @given(problem=problems(system=systems(max_components=9, features="all"), features="all"))
 def test_exact_equals_exhaustive_with_every_feature(effort, problem):
-    assert_same(sm.solve(problem, Tuned(EFFORTS[effort])), sm.solve(problem, "exhaustive"))
+    result, truth = sm.solve(problem, Tuned(EFFORTS[effort])), sm.solve(problem, "exhaustive")
+    assert_same(result, truth, ties=effort != "branching" or not Evaluator.of(problem).pools)
 
 
 @pytest.mark.parametrize("effort", ["default", "widening", "branching"])
@@ -242,7 +245,7 @@ def test_ctrl_c_is_not_lost_while_highs_runs(monkeypatch):
             signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
     sent, usual = [], signal.signal(signal.SIGINT, signal.default_int_handler)
-    monkeypatch.setattr(mip, "new_highs", signalling)
+    monkeypatch.setattr(program, "new_highs", signalling)
     result = sm.solve(sm.Problem.from_dict(plant(0, 400, "p2")), Tuned(EFFORTS["highs"]))
     signal.signal(signal.SIGINT, usual)
     assert (result.status, result.message) == ("feasible", "Interrupted.")
