@@ -28,6 +28,8 @@ from .optimizers.exact.optimizer import Exact
 from .optimizers.exhaustive import Exhaustive
 from .optimizers.genetic import Genetic
 from .optimizers.run import Scores
+from .optimizers.worst_first import WorstFirst
+from .planning.explain import Alternative, Explanation, explain
 from .planning.fleet import solve_many
 from .planning.solve import solve
 from .planning.tradeoff import Tradeoff, tradeoff
@@ -51,6 +53,7 @@ __version__: str
 
 __all__ = [
     "Action",
+    "Alternative",
     "Annealing",
     "Auto",
     "Component",
@@ -58,6 +61,7 @@ __all__ = [
     "DeclinedError",
     "Exact",
     "Exhaustive",
+    "Explanation",
     "Exponential",
     "Fault",
     "Figures",
@@ -103,7 +107,9 @@ __all__ = [
     "Tradeoff",
     "TypeFit",
     "Weights",
+    "WorstFirst",
     "evaluate",
+    "explain",
     "fit",
     "load",
     "load_example",

@@ -52,7 +52,7 @@ def printed_pages(page):
 
 def test_a_small_report_has_every_part(shown, paper):
     page, result = shown(paper)
-    assert "Optimal" in page.inner_text("#verdict")
+    assert "It is proven" in page.inner_text("#verdict")
     assert page.locator("#diagram figcaption").all_inner_texts() == ["Before", "After"]
     assert page.locator("#work td:nth-child(2)").all_inner_texts() == list(result.plan.targets)
     for section, words in {
@@ -107,3 +107,18 @@ def test_a_report_refuses_another_format_and_another_systems_curve(paper, works,
     result, other = sm.solve(paper), sm.tradeoff(works, at=[0])
     assert "a report is HTML" in faults(sm.write_report, result, tmp_path / "plan.pdf")[0]
     assert "another system" in faults(sm.write_report, result, tmp_path / "a", tradeoff=other)[0]
+
+
+def test_a_planners_own_plan_is_shown_beside_the_best(cli, tmp_path):
+    (tmp_path / "mine.csv").write_text("component,to\nPMP-4,good\nPMP-3,good\n")
+    data = sm.load_example("pumping-station").to_dict()
+    assert cli("report", data, "--plan", "mine.csv", "--output", "plan.html").exit_code == 0
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert "impellers&#34; 2 is over the limit of 1" in page
+    assert "<td>PMP-4</td><td>pump</td><td>failed</td><td>good</td><td>no repair</td>" in page
+
+
+def test_a_chart_with_nothing_to_show_is_left_out(shown):
+    system = sm.System.from_subsystems({"only": [sm.Component("P", PUMP, 2)]})
+    page, _ = shown(sm.Problem(system, sm.MaxReliability(2)))
+    assert page.locator("#weakest, #tradeoff, #savings, #deferred").count() == 0

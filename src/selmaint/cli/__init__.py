@@ -20,7 +20,8 @@ def main() -> None:
 
 for _command in (
     *(starting.init, starting.fit),
-    *(planning.solve, planning.evaluate, planning.validate, analysis.tradeoff, analysis.report),
+    *(planning.solve, planning.evaluate, planning.validate),
+    *(analysis.tradeoff, analysis.explain, analysis.report),
     *(information.example, information.plugins, information.schema),
 ):
     main.add_command(_command)

@@ -1,4 +1,4 @@
-"""The commands tradeoff and report."""
+"""The commands tradeoff, explain and report."""
 
 import sys
 from typing import Any
@@ -6,10 +6,18 @@ from typing import Any
 import click
 
 import selmaint as sm
-from selmaint.cli.inputs import Inputs, Solving, input_options, plain_value, solving_options
-from selmaint.cli.messages import NO_PLAN
+from selmaint.cli.inputs import (
+    Inputs,
+    Solving,
+    file_option,
+    input_options,
+    plain_value,
+    solving_options,
+)
+from selmaint.cli.messages import NO_PLAN, progress_bar
 from selmaint.cli.outputs import Output, output_options
 from selmaint.cli.planning import conclude, solved
+from selmaint.planning.explain import position_of
 from selmaint.report import check_report_target
 
 
@@ -45,18 +53,21 @@ def tradeoff(
     target = Output(form, output)
     if at and points is not None:
         raise sm.InputError("replaces --points; give one of them", "--at")
-    curve = sm.tradeoff(
-        inputs.problem(target.path),
-        resource,
-        points=11 if points is None else points,
-        at=at or None,
-        level=level,
-        reach=None if reach is None else plain_value(reach),
-        keep_other_limit=not drop_other_limit,
-        optimizer=solving.optimizer,
-        seed=solving.seed,
-        time_limit=solving.time_limit,
-    )
+    problem = inputs.problem(target.path)
+    with progress_bar("solving at each limit") as progress:
+        curve = sm.tradeoff(
+            problem,
+            resource,
+            points=11 if points is None else points,
+            at=at or None,
+            level=level,
+            reach=None if reach is None else plain_value(reach),
+            keep_other_limit=not drop_other_limit,
+            optimizer=solving.optimizer,
+            seed=solving.seed,
+            time_limit=solving.time_limit,
+            progress=progress,
+        )
     rows = curve.to_dict()["points"]
     target.write(
         lambda: str(curve), curve.to_dict, lambda: [[*rows[0]], *([*row.values()] for row in rows)]
@@ -68,6 +79,7 @@ def tradeoff(
 @click.command()
 @input_options
 @solving_options
+@file_option("--plan", "PLAN", "Your own work orders, to show beside the best plan.")
 @click.option("--output", "-o", required=True, metavar="PATH", help="The HTML file to write.")
 def report(
     solving: Solving,
@@ -77,6 +89,29 @@ def report(
     """Solve, and write one self-contained page for a manager."""
     inputs = Inputs(**given)
     check_report_target(output)
-    result = solved(inputs, solving, output)
-    sm.write_report(result, output, time_limit=solving.time_limit)
+    problem = inputs.problem(output)
+    own, result = inputs.orders(problem), solved(problem, solving)
+    with progress_bar("writing the report") as progress:
+        sm.write_report(result, output, time_limit=solving.time_limit, plan=own, progress=progress)
     conclude(result, quiet=False)
+
+
+@click.command()
+@input_options
+@click.argument("component", metavar="ID")
+@solving_options
+@output_options
+def explain(
+    component: str, solving: Solving, form: str | None, output: str | None, **given: Any
+) -> None:
+    """Say why the best plan treats a component as it does."""
+    target = Output(form, output)
+    problem = Inputs(**given).problem(target.path)
+    position_of(problem, component)  # refuses a wrong id before the long work
+    result = solved(problem, solving)
+    conclude(result, quiet=result.plan is not None)
+    with progress_bar("trying its other states") as progress:
+        found = sm.explain(result, component, time_limit=solving.time_limit, progress=progress)
+    rows = [(component, a.to, a.status, a.value, len(a.changes)) for a in found.alternatives]
+    headers = "component", "to", "status", "value", "changes"
+    target.write(lambda: str(found), found.to_dict, lambda: [headers, *rows])

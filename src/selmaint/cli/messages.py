@@ -48,7 +48,7 @@ class Commands(click.Group):
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
+def progress_bar(label: str = "") -> Iterator[Callable[[Progress], None] | None]:
     """A callback that shows a bar once a run has lasted a while, if there is a terminal."""
     if not sys.stderr.isatty():
         yield None
@@ -64,7 +64,8 @@ def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
 
     def update(now: Progress) -> None:
         best = "no plan yet" if now.value is None else f"best {now.value:.7g}"
-        bar.update(task, completed=now.fraction, description=f"{best}; Ctrl-C stops here")
+        text = f"{label}; Ctrl-C cancels" if label else f"{best}; Ctrl-C stops here"
+        bar.update(task, completed=now.fraction, description=text)
         if not bar.live.is_started and time.monotonic() - began > _PATIENCE:
             bar.start()
 

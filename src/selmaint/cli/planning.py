@@ -25,7 +25,8 @@ def solve(solving: Solving, form: str | None, output: str | None, **given: Any) 
     """Find the best plan for the problem in FILE (- is standard input)."""
     inputs = Inputs(**given)
     target = Output(form, output)
-    result = solved(inputs, solving, target.path)
+    problem = inputs.problem(target.path)
+    result = solved(problem, solving, inputs.orders(problem))
     if result.plan is None and target.rows_only and target.path:
         say(f"{target.path} was not written, because there is no plan.")
     else:
@@ -34,9 +35,7 @@ def solve(solving: Solving, form: str | None, output: str | None, **given: Any) 
     conclude(result, quiet=not (target.path or target.rows_only))
 
 
-def solved(inputs: Inputs, solving: Solving, output: str | None) -> sm.Result:
-    problem = inputs.problem(output)
-    start = inputs.orders(problem)
+def solved(problem: sm.Problem, solving: Solving, start: Any = None) -> sm.Result:
     with progress_bar() as progress:
         return sm.solve(
             problem,

@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-import attrs
-
 from selmaint.io.decode.keys import FORMAT
 from selmaint.io.overview import Listing, is_timed
 from selmaint.io.summary import achieved, text_table
+from selmaint.io.words import Words, odds
 from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinExpectedLoss, MinTotalCost
 from selmaint.optimizers.judge import Judge
 from selmaint.planning.tradeoff import Tradeoff, is_counted, more
@@ -16,7 +15,7 @@ from selmaint.problem.limits import SLACK
 from selmaint.problem.result import GAP, Result
 from selmaint.problem.rows import Named, Resource, resources_of
 from selmaint.problem.what_if import plan_of, target_array
-from selmaint.support.wording import amount, chance, percent, printable, show
+from selmaint.support.wording import amount, percent, printable, show
 
 _MEASURES: dict[type, str] = {
     MaxReliability: "reliability",
@@ -43,9 +42,8 @@ def measure(curve: Tradeoff) -> str:
 
 def at_level(curve: Tradeoff) -> str:
     by_level = measure(curve) in ("reliability", "condition")
-    return (
-        f"{measure(curve)} at level {printable(str(curve.level))}" if by_level else measure(curve)
-    )
+    state = Words(curve.problem).or_better(curve.level, bare=True)
+    return f"{measure(curve)} ({state})" if by_level else measure(curve)
 
 
 def _point(curve: Tradeoff, result: Result) -> dict[str, Any]:
@@ -81,10 +79,10 @@ def encode_tradeoff(curve: Tradeoff) -> dict[str, Any]:
 def tradeoff_summary(curve: Tradeoff) -> str:
     marks, rows = _marks(curve), []
     for at, (limit, result) in enumerate(zip(curve.at, curve.results, strict=True)):
-        figures: tuple[object, ...] = ("-", "-", None, "-")
+        figures: tuple[object, ...] = (None,) * 4
         if plan := result.plan:
             time = amount(plan.time) if is_timed(curve.problem) else None
-            figures = achieved(result), amount(plan.cost), time, len(plan.actions)
+            figures = achieved(result.problem, plan), amount(plan.cost), time, len(plan.actions)
         rows.append((amount(limit), *figures, result.status, marks.get(at, "")))
     named = heading(curve), measure(curve).capitalize()
     table = Listing((*named, "Cost", "Time", "Repairs", "Status", ""), rows, 0).pruned()
@@ -121,12 +119,12 @@ def held_back(curve: Tradeoff) -> str:
     reached = judge.loss_of(target_array(last.problem, last.plan))
     if beyond or not short or reached <= best * (1 + 2 * GAP):
         return ""
-    plan, value = plan_of(last.problem, judge.layout.highest), last.problem.objective.value(best)
+    plan = plan_of(last.problem, judge.layout.highest)
     subject = f"The {short[0].bare_noun} is" if len(short) == 1 else "The other limits are"
     needs = " and ".join(f"{row.noun} of {amount(taken[row])}" for row in short)
     return (
         f"{subject} what ends the rise: doing everything would give "
-        f"{achieved(attrs.evolve(last, plan=plan, value=value))}, and needs {needs}."
+        f"{achieved(last.problem, plan)}, and needs {needs}."
     )
 
 
@@ -142,7 +140,7 @@ def _a_little_more(curve: Tradeoff) -> str:
     results = [curve.results[at] for at in _marks(curve)]
     if len(results) < 2 or not all(result.plan for result in results):
         return ""
-    now, then = map(achieved, results)
+    now, then = (achieved(result.problem, result.plan) for result in results if result.plan)
     noun = {"cost": "budget", "time": "time"}.get(curve.resource, show(curve.resource))
     subject = f"{_step(curve).capitalize()} {noun}"
     if now == then:
@@ -156,9 +154,9 @@ def _least(curve: Tradeoff) -> str:
         return ""
     goal = f"an expected loss of {amount(curve.reach)}"
     if measure(curve) == "condition":
-        goal = f"{percent(curve.reach)} at level {printable(str(curve.level))} or better"
+        goal = f"{percent(curve.reach)} in {Words(curve.problem).or_better(curve.level)}"
     elif measure(curve) == "reliability":
-        goal = f"a reliability of {chance(math.log(curve.reach) if curve.reach else -math.inf)}"
+        goal = f"a reliability of {odds(math.log(curve.reach) if curve.reach else -math.inf)}"
     if curve.reach == curve.today:
         goal += ", as the assets stand today,"
     noun = varied(curve).bare_noun

@@ -200,6 +200,7 @@ def encode_plan(plan: Plan) -> dict[str, Any]:
         "format": FORMAT,
         "feasible": plan.feasible,
         "violations": list(plan.violations),
+        "objective": {"name": plan.objective, "value": finite(plan.value)},
         **encode_figures(plan),
         "actions": list(map(encode_action, plan.actions)),
     }
@@ -212,8 +213,8 @@ def encode_result(result: Result) -> dict[str, Any]:
         "optimizer": result.optimizer,
         "objective": {
             "name": OBJECTIVES.label(result.problem.objective),
-            "value": _finite(result.value),
-            "bound": _finite(result.bound),
+            "value": finite(result.value),
+            "bound": finite(result.bound),
         },
         "gap": result.gap,
         "message": result.message,
@@ -222,6 +223,6 @@ def encode_result(result: Result) -> dict[str, Any]:
     }
 
 
-def _finite(value: float | None) -> float | None:
+def finite(value: float | None) -> float | None:
     """JSON has no infinity."""
     return value if value is not None and math.isfinite(value) else None

@@ -1,11 +1,12 @@
 """The tables that the printed plan and the report both show, as far as they bear on it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from selmaint.io.words import Words, odds, rounded
 from selmaint.objectives.builtin import MaxCondition, MaxReliability
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Action, Plan
@@ -13,7 +14,7 @@ from selmaint.problem.problem import Problem, has_loss
 from selmaint.problem.rows import LOSS, Named, resources_of
 from selmaint.problem.what_if import ending_shares, plan_of
 from selmaint.support.values import Floats
-from selmaint.support.wording import amount, chance, counted, percent, show
+from selmaint.support.wording import counted, percent
 from selmaint.system.matrices import Untimed
 
 _MOST_GROUPS = 20
@@ -28,8 +29,10 @@ class Listing(NamedTuple):
     words: int = 1
 
     def pruned(self) -> "Listing":
-        """Without the columns that are `None` throughout, and with blanks for the other `None`s."""
-        kept = [at for at in range(len(self.headers)) if any(r[at] is not None for r in self.rows)]
+        """Without the columns that are empty throughout, and with blanks for `None`."""
+        kept = [
+            at for at in range(len(self.headers)) if any(r[at] not in (None, "") for r in self.rows)
+        ]
         rows = [["" if row[at] is None else row[at] for at in kept] for row in self.rows]
         return Listing([self.headers[at] for at in kept], rows, sum(at < self.words for at in kept))
 
@@ -37,6 +40,10 @@ class Listing(NamedTuple):
 def with_unit(problem: Problem, header: str, figure: str) -> str:
     unit = problem.units.get(figure)
     return f"{header} ({unit})" if unit else header
+
+
+def resource_label(problem: Problem, name: str) -> str:
+    return with_unit(problem, name.title(), name) if name in ("cost", "time") else name
 
 
 def _taken(problem: Problem) -> list[str]:
@@ -80,11 +87,11 @@ def figures(problem: Problem, plan: Plan) -> list[Listing]:
     found = [_resources(problem, plan)]
     if has_loss(problem):
         limit = LOSS.limit(limits)
-        losses = amount(idle.expected_loss), amount(plan.expected_loss)
+        losses = rounded(idle.expected_loss), rounded(plan.expected_loss)
         row = (
             with_unit(problem, "Expected loss", "cost"),
             *losses,
-            None if limit is None else amount(limit),
+            None if limit is None else rounded(limit),
         )
         found.append(Listing(("", "With nothing done", "With the plan", "Limit"), [row]))
     if is_stock(problem):
@@ -95,13 +102,16 @@ def figures(problem: Problem, plan: Plan) -> list[Listing]:
         ]
         found.append(Listing(("Condition", *shares), rows[::-1]))
     if is_chain(problem):
-        floors = {level: show(floor) for level, floor in limits.reliability.items()}
+        floors = {level: f"{100 * floor:.12g}%" for level, floor in limits.reliability.items()}
+        named = Words(problem).or_better
         levels = [
-            (f"Level {k}", chance(idle.log_reliability[k]), chance(after), floors.get(k))
+            (named(k, bare=True), odds(idle.log_reliability[k]), odds(after), floors.get(k))
             for k, after in plan.log_reliability.items()
         ]
         found.append(
-            Listing(("Reliability", "With nothing done", "With the plan", "Floor"), levels)
+            Listing(
+                ("Chance of ending", "With nothing done", "With the plan", "Floor"), levels[::-1]
+            )
         )
     return [listing.pruned() for listing in found]
 
@@ -111,14 +121,19 @@ def _resources(problem: Problem, plan: Plan) -> Listing:
     for name, resource in resources_of(problem.system).items():
         limit = resource.limit(problem.limits)
         saved = 0 if isinstance(resource, Named) else getattr(plan, f"{name}_saved")
-        label = name if isinstance(resource, Named) else with_unit(problem, name.title(), name)
         if name != "time" or is_timed(problem):
-            given = None if limit is None else amount(limit), amount(saved) if saved else None
-            rows.append((label, amount(resource.taken(plan)), *given))
+            given = None if limit is None else rounded(limit), rounded(saved) if saved else None
+            rows.append((resource_label(problem, name), rounded(resource.taken(plan)), *given))
     return Listing(("", "Plan", "Limit", "Saved by grouping"), rows)
 
 
-def work_list(problem: Problem, actions: Sequence[Action], extras: Sequence[str] = ()) -> Listing:
+def work_list(
+    problem: Problem,
+    actions: Sequence[Action],
+    extras: Sequence[str] = (),
+    lost: tuple[str, Mapping[str, str]] = ("", {}),
+) -> Listing:
+    """`lost` is one more column: its header, and its cells by id."""
     timed, separate = is_timed(problem), problem.system.separate
     headers = "Site", "Subsystem", "Component", "Type", *extras, "From", "To", *_taken(problem)
     named = list(actions[0].resources) if actions else []
@@ -129,14 +144,14 @@ def work_list(problem: Problem, actions: Sequence[Action], extras: Sequence[str]
         home = None if separate else "" if (a.site, a.subsystem) == last else a.subsystem
         last = a.site, a.subsystem
         carried = (a.extra.get(name, "") for name in extras)
-        taken = amount(a.cost), amount(a.time) if timed else None
-        uses = [amount(a.resources[name]) if a.resources[name] else None for name in named]
+        taken = rounded(a.cost), rounded(a.time) if timed else None
+        uses = [rounded(a.resources[name]) if a.resources[name] else None for name in named]
         if len(named) > _MOST_NAMED:
             uses = [", ".join(f"{n} {x}" for n, x in zip(named, uses, strict=True) if x) or None]
         own = site, home, a.component, a.type, *carried, a.from_state, a.to_state
-        rows.append((*own, *taken, *uses))
+        rows.append((*own, *taken, *uses, lost[1].get(a.component)))
     others = named if len(named) <= _MOST_NAMED else ["Uses"]
-    return Listing([*headers, *others], rows, len(headers) - 2).pruned()
+    return Listing([*headers, *others, lost[0]], rows, len(headers) - 2).pruned()
 
 
 def work_totals(problem: Problem, plan: Plan) -> list[Listing]:
@@ -160,8 +175,8 @@ def _totals(problem: Problem, plan: Plan, noun: str, key: Callable[[Action], str
         (
             name,
             f"{len(actions):,}",
-            amount(sum(a.cost for a in actions)),
-            amount(sum(a.time for a in actions)) if is_timed(problem) else None,
+            rounded(sum(a.cost for a in actions)),
+            rounded(sum(a.time for a in actions)) if is_timed(problem) else None,
         )
         for name, actions in ranked
     ]

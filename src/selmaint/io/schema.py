@@ -220,8 +220,10 @@ def _result() -> Schema:
 
 def _plan() -> Schema:
     verdict = {"feasible": {"type": "boolean"}, "violations": _list(_TEXT)}
+    objective = _object({"name": _TEXT, "value": _nullable({"type": "number"})})
     return _object(
-        {"format": {"const": FORMAT}, **verdict, **_figures(_AMOUNT)}, _later_figures(_AMOUNT)
+        {"format": {"const": FORMAT}, **verdict, **_figures(_AMOUNT)},
+        _later_figures(_AMOUNT) | {"objective": objective},
     )
 
 

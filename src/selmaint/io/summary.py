@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from io import StringIO
 
+from selmaint.io import brief
 from selmaint.io.assumptions import assumptions
 from selmaint.io.overview import figures, work_list, work_totals
+from selmaint.io.words import Words, odds, rounded, sentence
 from selmaint.objectives.base import OBJECTIVES
 from selmaint.objectives.builtin import (
     MaxCondition,
@@ -15,12 +17,14 @@ from selmaint.objectives.builtin import (
     MinTime,
     MinTotalCost,
 )
+from selmaint.planning.appraisal import Appraisal
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
-from selmaint.support.wording import amount, chance, percent, printable
+from selmaint.support.wording import percent, printable
 
 _MOST_ACTIONS = 200
+_MOST_DEFERRED = 5
 
 
 def text_table(headers: Sequence[str], rows: Iterable[Sequence[object]], words: int = 1) -> str:
@@ -40,8 +44,8 @@ def text_table(headers: Sequence[str], rows: Iterable[Sequence[object]], words: 
 
 
 _AIMS: dict[type, str] = {
-    MaxReliability: "highest reliability at level {}",
-    MaxCondition: "largest share at level {} or better",
+    MaxReliability: "highest chance of ending in {}",
+    MaxCondition: "largest share in {}",
     MinCost: "lowest cost",
     MinTime: "shortest time",
     MinExpectedLoss: "lowest expected loss",
@@ -53,17 +57,18 @@ def aim(problem: Problem) -> str:
     objective = problem.objective
     if type(objective) not in _AIMS:
         return f"best {OBJECTIVES.label(objective)}"
-    return _AIMS[type(objective)].format(printable(str(getattr(objective, "level", ""))))
+    level = getattr(objective, "level", None)
+    return _AIMS[type(objective)].format(level is not None and Words(problem).or_better(level))
 
 
-def achieved(result: Result) -> str:
-    """The objective's value, for a result that has a plan."""
-    objective, value = result.problem.objective, result.value or 0.0
-    if type(objective) is MaxReliability and result.plan:
-        return chance(result.plan.log_reliability[objective.level])
+def achieved(problem: Problem, plan: Plan) -> str:
+    """The objective's value, for a plan of that problem."""
+    objective, value = problem.objective, plan.value or 0.0
+    if type(objective) is MaxReliability:
+        return odds(plan.log_reliability[objective.level])
     if type(objective) is MaxCondition:
         return percent(value)
-    return amount(value) if abs(value) >= 100 else f"{value:.6g}"
+    return rounded(value) if abs(value) >= 100 else f"{value:.6g}"
 
 
 def is_hopeless(result: Result) -> bool:
@@ -93,39 +98,69 @@ def proof(result: Result) -> str:
     }[result.status]
 
 
-def result_summary(result: Result) -> str:
-    problem = result.problem
-    lines = [
+def headline(result: Result, case: Appraisal | None) -> list[str]:
+    """What a manager reads first."""
+    if case is None or is_hopeless(result):
+        lead = status(result) if case else proof(result)
+        return [sentence(lead), *filter(None, [printable(result.message)])]
+    lines = brief.worth(case)
+    if result.optimizer != "worst-first":
+        lines.append(brief.beside_baseline(case))
+    proven = "It is proven that no plan within the limits is better, on the assumptions below."
+    return [*lines, proven if result.status == "optimal" else "A better plan may exist."]
+
+
+def solver_details(result: Result) -> list[str]:
+    problem, plan = result.problem, result.plan
+    said = plan is None or is_hopeless(result)
+    return [
         f"Status: {status(result)}",
-        f"Objective: {aim(problem)}" + (f": {achieved(result)}" if result.plan else ""),
+        _objective(problem, plan),
         f"Optimizer: {result.optimizer}",
-        *filter(None, [printable(result.message)]),
+        *([printable(result.message)] if result.message and not said else []),
     ]
-    return _titled(
-        problem, lines, _details(problem, result.plan) if result.plan else [assumed(problem)]
+
+
+def _objective(problem: Problem, plan: Plan | None) -> str:
+    exactly = (
+        plan and plan.value is not None and f": {plan.value:.{6 if plan.value < 0.999 else 10}g}"
     )
+    return f"Objective: {aim(problem)}{exactly or ''}"
+
+
+def result_summary(result: Result) -> str:
+    problem, plan = result.problem, result.plan
+    case = Appraisal(problem, plan) if plan else None
+    details = [*(_details(problem, plan) if plan else []), *(_left(case) if case else [])]
+    return _titled(problem, headline(result, case), details, solver_details(result))
 
 
 def plan_summary(problem: Problem, plan: Plan) -> str:
     status = "meets the limits" if plan.feasible else "does not meet the limits"
     lines = [f"Status: this plan {status}", *(f"- {text}" for text in plan.violations)]
-    return _titled(problem, lines, _details(problem, plan))
+    lines += brief.worth(Appraisal(problem, plan))[1:]
+    return _titled(problem, lines, _details(problem, plan), [_objective(problem, plan)])
 
 
-def _titled(problem: Problem, lines: list[str], details: list[str]) -> str:
+def _titled(problem: Problem, first: list[str], details: list[str], last: list[str]) -> str:
     title = [printable(problem.name)] if problem.name else []
-    return "\n\n".join(["\n".join(title + lines), *details])
+    return "\n\n".join(["\n".join(title + first), assumed(problem), *details, "\n".join(last)])
+
+
+def _left(case: Appraisal) -> list[str]:
+    deferred = brief.deferred(case, _MOST_DEFERRED)
+    return list(filter(None, (deferred and text_table(*deferred), brief.binding(case))))
 
 
 def _details(problem: Problem, plan: Plan) -> list[str]:
     if not plan.actions:
-        work = ["No repairs."]
+        work = []
     elif len(plan.actions) <= _MOST_ACTIONS:
         work = [text_table(*work_list(problem, plan.actions))]
     else:
         work = [text_table(*listing) for listing in work_totals(problem, plan)]
         work.append(f"The work orders (CSV, xlsx or JSON) list all {len(plan.actions):,} repairs.")
-    return [*work, *(text_table(*listing) for listing in figures(problem, plan)), assumed(problem)]
+    return [*work, *(text_table(*listing) for listing in figures(problem, plan))]
 
 
 def assumed(problem: Problem) -> str:

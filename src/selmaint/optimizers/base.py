@@ -154,4 +154,5 @@ OPTIMIZERS: Registry[Optimizer] = Registry(
     "selmaint.optimizers",
     Optimizer,  # type: ignore[type-abstract]
     {name: name.title() for name in ("auto", "exact", "exhaustive", "genetic", "annealing")},
+    {"worst-first": "WorstFirst"},
 )

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selmaint.errors import PluginError
-from selmaint.objectives.base import Figures
+from selmaint.objectives.base import Figures, Objective
 from selmaint.optimizers.judge import Judge
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.features import features_of
+from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Progress
 from selmaint.support.values import Bools, Floats, Ints
@@ -60,9 +61,10 @@ class Run:
         deadline: float = math.inf,
         start: Ints | None = None,
         progress: Callable[[Progress], object] | None = None,
+        evaluator: Evaluator | None = None,
     ) -> None:
         self.problem, self.rng, self.deadline, self.start = problem, rng, deadline, start
-        self.judge = Judge(problem, Evaluator.of(problem))
+        self.judge = Judge(problem, evaluator or Evaluator.of(problem))
         self.layout = self.judge.layout
         self.features = features_of(problem, self.judge.evaluator)
         self.bound: float | None = None
@@ -75,6 +77,12 @@ class Run:
     @property
     def best(self) -> Ints | None:
         return None if self._best is None else self._best[1].copy()
+
+    def asking(self, objective: Objective, limits: Limits) -> "Run":
+        """Another question of the same plant, by the same deadline."""
+        problem = attrs.evolve(self.problem, objective=objective, limits=limits)
+        evaluator = self.judge.evaluator
+        return Run(problem, self.rng, self.deadline, evaluator=evaluator)
 
     def expired(self) -> bool:
         return time.monotonic() >= self.deadline

@@ -7,6 +7,7 @@ import numpy as np
 from selmaint.optimizers.run import Run
 from selmaint.problem.evaluator import CHUNK
 from selmaint.problem.layout import Lineup
+from selmaint.problem.variations import Variations
 from selmaint.support.arrays import chunks
 from selmaint.support.values import Bools, Floats, Ints
 
@@ -36,8 +37,8 @@ class _Trimmer:
 
     def _adopt(self, plan: Ints) -> None:
         self.plan = plan
-        self.parts = self.evaluator.plan_parts(plan[None])[:, 0]
-        self.amounts = self.evaluator.closed(self.evaluator.summed(self.parts[:, None], plan[None]))
+        self.variations = Variations(self.evaluator, plan)
+        self.amounts = self.variations.amounts
 
     def solve(self) -> Ints:
         changed = True
@@ -94,11 +95,6 @@ class _Trimmer:
         """The cost saved by lowering each leader's set; -1 where that makes the plan worse."""
         homes = self.layout.subsystem[leaders]
         saving = np.full(len(leaders), -1.0)
-        whole = self.parts[:, None], self.plan[None]
-        dead = np.isinf(self.parts)
-        finite = np.where(dead, 0, self.parts)
-        total = finite.sum(axis=1)[:, None] + self.evaluator.beyond_parts(*whole)
-        all_dead = dead.sum(axis=1, keepdims=True)
         for some in chunks(self.layout.width[homes], CHUNK):
             lineup = Lineup(self.layout, homes[some])
             if not self._may_spend(len(lineup.entry)):
@@ -106,12 +102,7 @@ class _Trimmer:
             targets = self.plan[lineup.component]
             going = sets[lineup.component] == sets[leaders[some]][lineup.entry]
             targets[going] = np.minimum(targets, lowered[lineup.component])[going]
-            new = self.evaluator.on(lineup)(targets)
-            summed = total + (new - finite[:, homes[some]])
-            if not self.evaluator.adds_up:
-                summed += self.evaluator.knock_on(*whole, lineup, targets, new[:, None])[:, 0]
-            summed[all_dead > dead[:, homes[some]]] = np.inf
-            amounts = self.evaluator.closed(np.maximum(summed, 0))
+            amounts = self.variations.of(lineup, targets)
             cost = self.judge.ledger.cost
             saved = np.maximum(self.amounts[cost] - amounts[cost], 0)
             saving[some] = np.where(self._no_worse(amounts), saved, -1)

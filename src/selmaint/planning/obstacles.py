@@ -31,7 +31,7 @@ _MEANT = (
 )
 
 
-class _Least(NamedTuple):
+class Least(NamedTuple):
     amount: float
     proven: bool
 
@@ -43,7 +43,7 @@ def why_infeasible(run: Run) -> str:
     floors = [row for row in caps if not isinstance(row, Resource)]
     if unmet := [why for row in floors if isinstance(row, Risk) for why in _beyond_reach(run, row)]:
         return _sentences(unmet[:_MOST_NAMED])
-    ideal = {floor: _least(run, floor, Limits()) for floor in floors}
+    ideal = {floor: least_of(run, floor, Limits()) for floor in floors}
     beyond = [
         f"{_figure(floor)} cannot {'pass' if isinstance(floor, AtLevel) else 'fall under'} "
         f"{show(floor.allowing(found.amount))} whatever is repaired; {_given(floor, limits)}"
@@ -54,7 +54,7 @@ def why_infeasible(run: Run) -> str:
         return _sentences(beyond)
 
     def remedy(row: Row) -> str | None:
-        found = _least(run, row, row.limited(limits, None))
+        found = least_of(run, row, row.limited(limits, None))
         if found is None or found.amount == math.inf or found.amount <= caps[row]:
             return None
         nearest, given = show(row.allowing(found.amount)), _given(row, limits)
@@ -94,7 +94,7 @@ def _raised_together(run: Run, resources: Sequence[Resource]) -> str | None:
     for row in resources:
         eased = row.limited(eased, None)
     for row in resources:
-        found = _least(run, row, eased)
+        found = least_of(run, row, eased)
         if len(resources) < 2 or found is None or found.amount == math.inf:
             return None
         eased = row.limited(eased, max(row.allowing(found.amount), row.limit(limits) or 0))
@@ -152,8 +152,7 @@ class _Working(Objective):
 
 def _cheapest_working(run: Run, risk: Risk) -> list[str]:
     """With no limits each subsystem is a problem of its own, so this is quick at any size."""
-    inner = Run(attrs.evolve(run.problem, objective=_Working(risk.label), limits=Limits()), run.rng)
-    inner.deadline = run.deadline
+    inner = run.asking(_Working(risk.label), Limits())
     try:
         outcome = prove(inner, _BRIEF)
     except DeclinedError:
@@ -186,10 +185,9 @@ def _beyond_reach(run: Run, risk: Risk) -> Iterator[str]:
             yield f"at level {show(risk.label)}, {subject} {why}"
 
 
-def _least(run: Run, row: Row, limits: Limits) -> _Least | None:
+def least_of(run: Run, row: Row, limits: Limits) -> Least | None:
     """The least of one amount under other limits."""
-    problem = attrs.evolve(run.problem, objective=row.objective, limits=limits)
-    inner = Run(problem, run.rng, run.deadline)
+    inner = run.asking(row.objective, limits)
     try:
         outcome = prove(inner, _BRIEF)
     except DeclinedError:
@@ -197,7 +195,7 @@ def _least(run: Run, row: Row, limits: Limits) -> _Least | None:
     if outcome.targets is None:
         return None
     loss = inner.judge.loss_of(np.asarray(outcome.targets))
-    return _Least(loss, outcome.bound is not None and relative_gap(loss, outcome.bound) <= GAP)
+    return Least(loss, outcome.bound is not None and relative_gap(loss, outcome.bound) <= GAP)
 
 
 def _sentences(clauses: Iterable[str], lead: str = "") -> str:

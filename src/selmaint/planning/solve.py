@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+import attrs
 import numpy as np
 
 from selmaint.errors import DeclinedError, Faults, InputError, PluginError, blamed, located
@@ -43,7 +44,7 @@ def solve(
         seed: For optimizers that draw random numbers. `None` is the same as 0.
         time_limit: Seconds after which to return the best plan so far.
         start: A plan to start from, or targets by component id. If it meets the limits, no
-            built-in optimizer returns a worse one.
+            built-in optimizer but `worst-first` returns a worse one.
         progress: Called now and then during the search. To stop early and keep the best plan
             so far, raise `KeyboardInterrupt` from it.
 
@@ -73,8 +74,32 @@ def settings(optimizer: Any, seed: Any, time_limit: Any) -> tuple[Optimizer, int
     return optimizer, seed, time_limit
 
 
+def stage(progress: Any, at: int, count: float) -> Callable[[Progress], None]:
+    """The callback for one of several searches, which share the caller's."""
+    if progress is not None and not callable(progress):
+        raise InputError(f"found {show(progress)}, expected a function", "progress")
+
+    def watch(now: Progress) -> None:
+        if progress is not None:
+            progress(attrs.evolve(now, fraction=(at + now.fraction) / count))
+
+    return watch
+
+
 class _CallbackError(BaseException):
     """Carries an error from the caller's callback past the optimizer, which is not to blame."""
+
+
+def carrying(progress: Any) -> Callable[[Progress], None]:
+    watch = stage(progress, 0, 1)
+
+    def callback(now: Progress) -> None:
+        try:
+            watch(now)
+        except Exception as error:
+            raise _CallbackError from error
+
+    return callback
 
 
 def solved(
@@ -90,29 +115,23 @@ def solved(
     began = time.monotonic()
     checked_problem(problem)
     optimizer, seed, time_limit = settings(optimizer, seed, time_limit)
-    if progress is not None and not callable(progress):
-        raise InputError(f"found {show(progress)}, expected a function", "progress")
-
-    def callback(now: Progress) -> None:
-        try:
-            if progress is not None:
-                progress(now)
-        except Exception as error:
-            raise _CallbackError from error
-
     first = None if start is None else _starting_plan(problem, start)
-    run = Run(problem, np.random.default_rng(seed), began + time_limit, first, callback)
+    run = Run(problem, np.random.default_rng(seed), began + time_limit, first, carrying(progress))
     try:
-        try:
-            outcome = _optimize(optimizer, run)
-        except KeyboardInterrupt:
-            if not keep_on_interrupt:
-                raise
-            run.deadline = -math.inf
-            outcome = Outcome(trimmed_best(run), bound=run.bound, message="Interrupted.")
+        outcome = optimized(optimizer, run)
+    except KeyboardInterrupt:
+        if not keep_on_interrupt:
+            raise
+        run.deadline = -math.inf
+        outcome = Outcome(trimmed_best(run), bound=run.bound, message="Interrupted.")
+    return verdict(run, optimizer, outcome)
+
+
+def optimized(optimizer: Optimizer, run: Run) -> Outcome:
+    try:
+        return _optimize(optimizer, run)
     except _CallbackError as carrier:
         raise carrier.__cause__ or carrier from None
-    return verdict(run, optimizer, outcome)
 
 
 def _optimize(optimizer: Optimizer, run: Run) -> Outcome:

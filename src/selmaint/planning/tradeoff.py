@@ -1,7 +1,7 @@
 """What more money, or more time, would buy."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal
 
 import attrs
@@ -11,11 +11,11 @@ from selmaint.errors import Faults, InputError, located
 from selmaint.objectives.base import Objective
 from selmaint.objectives.builtin import MaxCondition, MinExpectedLoss, MinTotalCost
 from selmaint.optimizers.base import Optimizer
-from selmaint.planning.solve import settings, solved
+from selmaint.planning.solve import settings, solved, stage
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem, checked_problem
-from selmaint.problem.result import Result
+from selmaint.problem.result import Progress, Result
 from selmaint.problem.rows import LOSS, AtLevel, Below, Named, Risk, Row, resources_of
 from selmaint.support.values import flag, number, one_of, optional, probability, whole
 from selmaint.support.wording import show
@@ -74,6 +74,7 @@ def tradeoff(
     seed: int | None = None,
     time_limit: float | None = None,
     reach: float | Literal["today"] | None = None,
+    progress: Callable[[Progress], object] | None = None,
 ) -> Tradeoff:
     """Find the best that can be achieved at each budget, or at each length of break.
 
@@ -95,6 +96,8 @@ def tradeoff(
         reach: Also find the least limit that reaches this reliability, this share in condition or,
             for the two objectives with a loss, this expected loss. `"today"` is what the assets
             have as they stand, and is the default for all but reliability.
+        progress: Called now and then, with the `fraction` of the whole curve. Whatever it raises,
+            such as `KeyboardInterrupt`, cancels the work and reaches the caller.
     """
     scale, faults = Scale.of(checked_problem(problem)), Faults()
     resources = resources_of(problem.system)
@@ -128,17 +131,18 @@ def tradeoff(
     for other in resources.values() if keep_other_limit else ():
         kept = other.limited(kept, other.limit(problem.limits))
     results: list[Result] = []
+    count = len(limits) + (reach is not None)
     for limit in limits:
         bounds = resources[resource].limited(kept, limit)
         asked = attrs.evolve(problem, objective=aim, limits=bounds)
         # A plan that fits one limit fits the next, so the curve cannot fall even without proof.
         start = results[-1].plan if results else None
-        results.append(solved(asked, *chosen, start))
+        results.append(solved(asked, *chosen, start, stage(progress, len(results), count)))
     least = None
     if reach is not None:
         bounds = row.limited(resources[resource].limited(kept, None), reach)
         asked = attrs.evolve(problem, objective=resources[resource].objective, limits=bounds)
-        least = solved(asked, *chosen)
+        least = solved(asked, *chosen, None, stage(progress, count - 1, count))
     return Tradeoff(
         problem,
         resource,

@@ -116,6 +116,11 @@ class Evaluator:
         other._keep(self.ledger.only(rows + needed))
         return other
 
+    def holding(self, component: int, target: int) -> "Evaluator":
+        other = copy.copy(self)
+        other.layout = self.layout.holding(component, target)
+        return other
+
     def without_wear(self) -> "Evaluator":
         """One in which every component ends the mission as it starts it."""
         other, layout = copy.copy(self), copy.copy(self.layout)

@@ -1,5 +1,6 @@
 """A system as flat arrays, in the order of `System.components`."""
 
+import copy
 from functools import cached_property
 from itertools import chain
 from operator import is_
@@ -50,9 +51,7 @@ class Layout:
             & (target >= low[:, None])
             & (target <= np.maximum(high, self.state)[:, None])
         )
-        self.choices: Ints = self.allowed.sum(axis=1)
-        self.lowest: Ints = self.allowed.argmax(axis=1)
-        self.highest: Ints = self.states - 1 - self.allowed[:, ::-1].argmax(axis=1)
+        self._count_choices()
 
         self.extent: Floats = np.array([c.size for c in components])
         self.criticality: Floats = np.array([c.criticality for c in components])
@@ -67,6 +66,21 @@ class Layout:
         homes = (components[at].site for at in self.first[:-1].tolist())
         self.site: Ints = np.array([sites.setdefault(site, len(sites)) for site in homes])
         self.sites = [site for site in sites if site is not None]
+
+    def _count_choices(self) -> None:
+        self.choices: Ints = self.allowed.sum(axis=1)
+        self.lowest: Ints = self.allowed.argmax(axis=1)
+        self.highest: Ints = self.states - 1 - self.allowed[:, ::-1].argmax(axis=1)
+
+    def holding(self, component: int, target: int) -> "Layout":
+        """The same, but with only one target allowed to a component."""
+        other = copy.copy(self)
+        for cached in ("menu", "twins"):
+            vars(other).pop(cached, None)
+        other.allowed = self.allowed.copy()
+        other.allowed[component] = np.arange(self.states) == target
+        other._count_choices()
+        return other
 
     def repairs_of(self, components: Ints) -> tuple[Ints, Ints]:
         """Each repair that their types offer them: whose it is among them, and its target."""

@@ -70,6 +70,8 @@ class Plan:
         condition: By state, the expected share of all size that ends the mission there.
         sites: The figures of each site, by name. It is empty if the components have no sites.
         resources: The total of each named resource, whether or not it has a limit.
+        objective: The name of the problem's objective.
+        value: The objective's value for this plan. Neither is compared.
     """
 
     actions: tuple[Action, ...] = attrs.field(repr=lambda actions: f"<{len(actions)} actions>")
@@ -84,6 +86,8 @@ class Plan:
     condition: Mapping[State, float] = attrs.field(default=EMPTY, kw_only=True, repr=False)
     sites: Mapping[str, SiteFigures] = attrs.field(default=EMPTY, kw_only=True, repr=False)
     resources: Mapping[str, float] = attrs.field(default=EMPTY, kw_only=True, repr=False)
+    objective: str = attrs.field(default="", kw_only=True, repr=False, eq=False)
+    value: float | None = attrs.field(default=None, kw_only=True, repr=False, eq=False)
 
     @property
     def feasible(self) -> bool:

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from selmaint.errors import Faults, InputError
+from selmaint.errors import Faults, InputError, blamed
+from selmaint.objectives.base import OBJECTIVES
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.layout import Layout
 from selmaint.problem.plan import Action, Plan, SiteFigures
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.rows import COST, LOSS, TIME
+from selmaint.problem.scoring import losses
 from selmaint.support.values import EMPTY, Floats, FrozenMap, Ints, unchecked
 from selmaint.support.wording import Known, show
 from selmaint.system.component import Component
@@ -100,7 +102,11 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
     less = np.where(np.isclose(alone, together, rtol=1e-12, atol=0), 0.0, alone - together)
     taken, saved = (dict(zip(names, row.tolist(), strict=True)) for row in (together, less))
     logs = tuple((0.0 - amounts[ledger.risks]).tolist())
+    with blamed("objective", objective := problem.objective):
+        value = float(objective.value(float(losses(objective, amounts[:, None], ledger)[0])))
     return Plan(
+        objective=OBJECTIVES.label(objective),
+        value=value,
         actions=tuple(actions),
         cost=taken["cost"],
         time=taken["time"],
@@ -125,14 +131,14 @@ def ending_shares(layout: Layout, targets: Ints) -> Floats:
 def _sites(evaluator: Evaluator, parts: Floats, costs: Floats) -> Mapping[str, SiteFigures]:
     layout, ledger, by_state = evaluator.layout, evaluator.ledger, evaluator.site_loss
     sums = evaluator.curves.by_site(parts)
-    losses = by_state[-1] + (np.diff(by_state, axis=0) * np.expm1(-sums[ledger.risks])).sum(axis=0)
+    lost = by_state[-1] + (np.diff(by_state, axis=0) * np.expm1(-sums[ledger.risks])).sum(axis=0)
     chances = np.exp(-sums[ledger.risks]).T.tolist()
     figures = unchecked(
         SiteFigures,
         len(layout.sites),
         reliability=(ByLevel(evaluator.scale, tuple(each)) for each in chances),
         cost=np.bincount(layout.scope("site"), costs).tolist(),
-        expected_loss=(losses + (sums[ledger.index(LOSS)] if LOSS in ledger.rows else 0)).tolist(),
+        expected_loss=(lost + (sums[ledger.index(LOSS)] if LOSS in ledger.rows else 0)).tolist(),
     )
     return FrozenMap(zip(layout.sites, figures, strict=True))
 

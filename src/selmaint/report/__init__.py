@@ -1,12 +1,17 @@
 """Plots and the HTML page. Their libraries are imported only when one is drawn."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from selmaint.errors import InputError, needs_extra
 from selmaint.io.files import FilePath, check_writable, path_name, write_bytes
+from selmaint.planning.solve import stage
 from selmaint.planning.tradeoff import Tradeoff
-from selmaint.problem.result import Result
+from selmaint.problem.plan import Plan
+from selmaint.problem.result import Progress, Result
+from selmaint.problem.what_if import evaluate
 from selmaint.support.wording import show
+from selmaint.system.states import State
 
 
 def check_report_target(path: FilePath) -> None:
@@ -27,6 +32,8 @@ def write_report(
     *,
     tradeoff: Tradeoff | None = None,
     time_limit: float | None = None,
+    plan: Plan | Mapping[str, State] | None = None,
+    progress: Callable[[Progress], object] | None = None,
 ) -> None:
     """Write one self-contained HTML page that works offline and prints well.
 
@@ -35,6 +42,8 @@ def write_report(
         path: The file to write. If writing fails, an earlier file is left whole.
         tradeoff: The curve to show. By default one is worked out, in up to 30 solves.
         time_limit: Seconds for each of those solves.
+        plan: A planner's own plan, or its targets, to show beside the result's.
+        progress: As for `tradeoff`.
 
     Raises:
         MissingExtraError: The extra `plot` is not installed.
@@ -49,7 +58,12 @@ def write_report(
     ):
         raise InputError("is the curve of another system; give this one's, or none", "tradeoff")
     check_report_target(path)
-    from selmaint.report.page import default_curves, render
+    from selmaint.report.curves import default_curves
+    from selmaint.report.page import render
 
-    curves = [tradeoff] if tradeoff else default_curves(result, time_limit)
-    write_bytes(path, render(result, curves).encode())
+    edited = None if plan is None else evaluate(result.problem, plan)
+    curves = (
+        [tradeoff] if tradeoff else default_curves(result, time_limit, stage(progress, 0, 1.25))
+    )
+    write_bytes(path, render(result, curves, edited).encode())
+    stage(progress, 0, 1)(Progress(1.0, 0, result.value))

@@ -9,14 +9,16 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from selmaint.errors import located
 from selmaint.io.curve import at_level, heading, measure, other_limits, varied
-from selmaint.io.overview import condition_shares
+from selmaint.io.overview import condition_shares, with_unit
 from selmaint.io.summary import aim
+from selmaint.io.words import Words
 from selmaint.planning.tradeoff import Tradeoff, main_level
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Result
 from selmaint.problem.rows import resources_of
-from selmaint.report.measures import running_totals, value_of, weakness
+from selmaint.problem.what_if import evaluate
+from selmaint.report.measures import running_totals, weakness
 from selmaint.report.style import (
     ACCENT,
     DARK,
@@ -62,7 +64,11 @@ def cumulative(
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.yaxis.set_major_formatter(_amounts())
     legend(ax, loc="lower right")
-    return plain(ax, "Repairs done, subsystem by subsystem", f"Cumulative {resource}")
+    return plain(
+        ax,
+        "Repairs done, subsystem by subsystem",
+        with_unit(problem, f"Cumulative {resource}", resource),
+    )
 
 
 def weakest(
@@ -96,7 +102,8 @@ def weakest(
     ax.set_xlim(0, 1.4 * after.max() or 1)
     ax.set_xticks([tick for tick in ax.get_xticks() if tick <= min(1, ax.get_xlim()[1])])
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _percent(value)))
-    plain(ax, f"Chance of ending the mission below level {short(level, 30)}", "")
+    words = Words(problem)
+    plain(ax, f"Chance of ending {words.mission} in worse than {short(words.state(level), 40)}", "")
     ax.grid(axis="y", visible=False)
     return ax
 
@@ -142,21 +149,21 @@ def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = Non
         look = {"marker": "s", "color": MUTED, "linestyle": "--", "fillstyle": "none"}
     ax.plot([x for x, _ in found], values, markersize=4, label=label, **look)
     if plan is not None:
-        spot = varied(curve).taken(plan), value_of(curve.results[0].problem, plan)
+        spot = varied(curve).taken(plan), evaluate(curve.results[0].problem, plan).value or 0.0
         ax.plot(*spot, "*", color=ACCENT, markersize=15, mec="black", zorder=3, label="This plan")
     drawn = [value for line in ax.lines for value in np.ravel(line.get_ydata())]
-    if measure(curve) != "reliability":
-        shares = measure(curve) == "condition"
-        ax.yaxis.set_major_formatter(PercentFormatter(1) if shares else _amounts())
-    elif (best := max((value for value in drawn if value < 1), default=0)) > 0.99:
+    shares = measure(curve) in ("condition", "reliability")
+    ax.yaxis.set_major_formatter(PercentFormatter(1) if shares else _amounts())
+    best = max((value for value in drawn if value < 1), default=0)
+    if measure(curve) == "reliability" and best > 0.99 and min(drawn) < 0.99:
         ticks = 1 - 10.0 ** -np.arange(math.ceil(float(_nines(np.array(best)))) + 1)
         ax.set_yscale("function", functions=(_nines, lambda nines: 1 - 10.0**-nines))
-        ax.set_yticks(ticks, [f"{tick:.15g}" for tick in ticks])
+        ax.set_yticks(ticks, [f"{100 * tick:.15g}%" for tick in ticks])
     ax.xaxis.set_major_formatter(_amounts())
     legend(ax, loc="lower right" if values[:1] <= values[-1:] else "upper right")
     return plain(
         ax,
-        heading(curve),
+        with_unit(curve.problem, heading(curve), curve.resource),
         short(at_level(curve)[0].upper() + at_level(curve)[1:], 45),
     )
 

@@ -77,14 +77,11 @@ def block_diagram(
     else:
         _boxes(ax, geometry, states[shown], problem)
     counts = np.bincount(states[shown], minlength=scale.count)
-    notes = {0: ", failed", scale.count - 1: ", best"}
+    names = scale.names or [f"State {k}" for k in range(scale.count)]
+    notes = {0: ", failed" * ("fail" not in names[0].lower()), scale.count - 1: ", best"}
     key = [
-        Patch(
-            fc=colour,
-            ec=MUTED,
-            label=f"State {short(scale.label(k), 14)}{notes.get(k, '')} (×{counts[k]:,})",
-        )
-        for k, colour in enumerate(state_colours(scale.count))
+        Patch(fc=c, ec=MUTED, label=f" {short(names[k], 14)}{notes.get(k, '')} (×{counts[k]:,})")
+        for k, c in enumerate(state_colours(scale.count))
     ]
     legend(ax, handles=key, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, columnspacing=1)
     return ax

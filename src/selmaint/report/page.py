@@ -8,19 +8,20 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from io import StringIO
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import jinja2
+import matplotlib
 from markupsafe import Markup
-from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from selmaint.io import overview, summary
+from selmaint.io import brief, overview, summary
 from selmaint.io.assumptions import assumptions
-from selmaint.io.curve import curve_title, held_back, remarks
-from selmaint.objectives.builtin import MinTime
-from selmaint.planning.tradeoff import Tradeoff, main_level, spread, tradeoff
+from selmaint.io.curve import curve_title, remarks
+from selmaint.io.words import Words
+from selmaint.planning.appraisal import Appraisal
+from selmaint.planning.tradeoff import Tradeoff, main_level
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
@@ -32,26 +33,11 @@ from selmaint.support.wording import amount, counted, printable
 from selmaint.system.system import Subsystem, title
 
 _LISTED, _LISTED_OF_MANY, _FOLDED = 200, 40, 20_000  # repairs
-_WEAKEST = 10
-_UNPROVEN_SECONDS = 3.0
+_WEAKEST = _DEFERRED = 10
 _DRAWING = threading.Lock()  # matplotlib's settings are global
 
 
-def default_curves(result: Result, time_limit: float | None) -> list[Tradeoff]:
-    """The curve that the plan lies on; and, if the other limit holds it back, one without that."""
-    problem, limits = result.problem, result.problem.limits
-    only_time = limits.cost is None and limits.time is not None
-    timed = isinstance(problem.objective, MinTime) or only_time
-    resource: Literal["cost", "time"] = "time" if timed else "cost"
-    points = spread(problem, resource, 11) + [getattr(p, resource) for p in (result.plan,) if p]
-    if time_limit is None and result.status in ("feasible", "unknown"):
-        time_limit = _UNPROVEN_SECONDS  # what could not be proven once would stall at every point
-    find = partial(tradeoff, problem, resource, at=points, time_limit=time_limit)
-    curve = find()
-    return [curve, find(keep_other_limit=False)] if held_back(curve) else [curve]
-
-
-def render(result: Result, curves: list[Tradeoff]) -> str:
+def render(result: Result, curves: list[Tradeoff], edited: Plan | None) -> str:
     problem, plan = result.problem, result.plan
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -67,17 +53,24 @@ def render(result: Result, curves: list[Tradeoff]) -> str:
         listed = tuple(heapq.nlargest(_LISTED_OF_MANY, actions, key=lambda action: action.cost))
     extras = list(dict.fromkeys(name for action in listed for name in action.extra))[:2]
     many = len(listed) < len(actions)
+    case = Appraisal(problem, plan) if plan else None
+    lost = brief.lost_if_dropped(case) if case else ("", {})
     return environment.get_template("page.html").render(
         result=result,
         problem=problem,
         plan=plan,
-        summary=summary,
-        chain=overview.is_chain(problem),
+        headline=summary.headline(result, case),
+        details=summary.solver_details(result),
+        binding=case and brief.binding(case),
+        deferred=case and brief.deferred(case, _DEFERRED),
+        measure=case and Words(problem).subject(case.yardstick),
+        lost=bool(lost[1]),
+        edited=edited and _edited(Appraisal(problem, edited), case),
         assumptions=assumptions(problem),
         figures=overview.figures(problem, plan) if plan else [],
         totals=overview.work_totals(problem, plan) if plan and many else [],
-        listed=overview.work_list(problem, listed, extras),
-        folded=overview.work_list(problem, actions, extras)
+        listed=overview.work_list(problem, listed, extras, lost),
+        folded=overview.work_list(problem, actions, extras, lost)
         if many and len(actions) <= _FOLDED
         else None,
         curve_title=curve_title(curves[0]),
@@ -85,6 +78,16 @@ def render(result: Result, curves: list[Tradeoff]) -> str:
         **_diagrams(problem, plan),
         **_charts(problem, plan, curves),
     )
+
+
+def _edited(own: Appraisal, best: Appraisal | None) -> dict[str, Any]:
+    changes = brief.differences(own, best) if best else overview.Listing((), ())
+    return {
+        "violations": own.plan.violations[:_LISTED_OF_MANY],
+        "figures": brief.side_by_side(own, best),
+        "count": len(changes.rows),
+        "differences": changes._replace(rows=changes.rows[:_LISTED]),
+    }
 
 
 def _diagrams(problem: Problem, plan: Plan | None) -> dict[str, Any]:
@@ -130,24 +133,34 @@ def _charts(problem: Problem, plan: Plan | None, curves: list[Tradeoff]) -> dict
     bars = 0.7 + 0.24 * min(len(problem.system.subsystems), _WEAKEST)
     weakest = partial(charts.weakest, problem, plan, count=_WEAKEST)
     condition = partial(charts.condition, problem, plan)
+    misses = weakness(problem, plan, main_level(problem))[2]
+    telling = not problem.system.separate and len(misses) > 1 and misses.any()
+    rises = len({result.value for curve in curves for result in curve.results} - {None}) > 1
     return {
         "condition": _svg("condition", 1.9, condition) if overview.is_stock(problem) else None,
-        "weakest": None if problem.system.separate else _svg("weakest", bars, weakest),
+        "weakest": _svg("weakest", bars, weakest) if telling else None,
         "cumulative": _svg("cumulative", 2.8, *sums) if sums else None,
-        "tradeoff": _svg("tradeoff", 2.9, trade_offs),
+        "tradeoff": _svg("tradeoff", 2.9, trade_offs) if rises else None,
     }
 
 
 def _svg(salt: str, height: float, *panels: Callable[..., object]) -> Markup:
     """Plots side by side. Text stays text, which matplotlib escapes and the browser sets."""
-    settings = {"svg.fonttype": "none", "svg.hashsalt": salt}
     page = StringIO()
-    with _DRAWING, style.context(["default", settings]), warnings.catch_warnings():
+    with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure((WIDTH, height), layout="constrained")
         for at, draw in enumerate(panels, start=1):
             draw(ax=figure.add_subplot(1, len(panels), at))
         bare = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure.savefig(page, format="svg", metadata=bare)
+        # These can only be set globally. No others are touched, since other threads may draw.
+        rc: Any = matplotlib.rcParams
+        settings = {"svg.fonttype": "none", "svg.hashsalt": salt, "svg.image_inline": True}
+        before = {key: rc[key] for key in settings}
+        try:
+            rc.update(settings)
+            figure.savefig(page, format="svg", metadata=bare)
+        finally:
+            rc.update(before)
     drawing = page.getvalue()
     return Markup(re.sub(r'<g id="\w+_\d+"', "<g", drawing[drawing.index("<svg") :]))

@@ -1,0 +1,144 @@
+"""The baseline, the reasons for a plan, and the words that they are put in."""
+
+import json
+import math
+
+import attrs
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import selmaint as sm
+from benchmarks.plants import plant
+from selmaint.io.words import Words, odds
+from selmaint.planning.appraisal import Appraisal
+from selmaint.testing import problems
+from tests.helpers import PUMP, any_setup, close, faults
+
+pytestmark = any_setup
+
+
+@pytest.fixture
+def station():
+    return sm.solve(sm.load_example("pumping-station"))
+
+
+def held(problem, name, target):
+    data = problem.to_dict()
+    for component in data["components"]:
+        if component["id"] == name:
+            component.update(at_least=target, at_most=target)
+    return sm.load(data)
+
+
+def allowed(component):
+    top = len(component.type.cost) - 1 if component.at_most is None else component.at_most
+    ends = range(max(component.state, component.at_least or 0), max(top, component.state) + 1)
+    return [end for end in ends if component.type.cost[component.state][end] is not None]
+
+
+@given(problems(features="all"))
+def test_worst_first_follows_its_definition(problem):
+    given = problem.limits
+    spending = sm.Limits(cost=given.cost, time=given.time, resources=given.resources)
+    components, lax = problem.system.components, attrs.evolve(problem, limits=spending)
+    targets = {c.id: allowed(c)[0] for c in components}
+    for c in sorted(components, key=lambda c: (c.state, -c.criticality)):
+        if sm.evaluate(lax, tried := targets | {c.id: allowed(c)[-1]}).feasible:
+            targets = tried
+    plan, result = sm.evaluate(problem, targets), sm.solve(problem, "worst-first")
+    assert result.status == ("feasible" if plan.feasible else "unknown")
+    assert result.plan == (plan if plan.feasible else None)
+
+
+@settings(max_examples=settings.default.max_examples * 2 // 3)
+@given(problems(features="all"), st.data())
+def test_each_alternative_is_the_optimum_with_that_component_held(problem, data):
+    result, component = sm.solve(problem), data.draw(st.sampled_from(problem.system.components))
+    if result.plan is None:
+        assert "no plan to explain" in faults(sm.explain, result, component.id)[0]
+        return
+    found = sm.explain(result, component.id)
+    assert sorted([found.to, *(other.to for other in found.alternatives)]) == allowed(component)
+    for other in found.alternatives:
+        truth = sm.solve(held(problem, component.id, other.to), "exhaustive")
+        assert other.status == truth.status
+        if truth.plan:
+            plan = sm.evaluate(
+                problem, {**result.plan.targets, **other.changes, component.id: other.to}
+            )
+            assert plan.feasible
+            assert close(other.value, truth.value)
+            assert close(other.value, plan.value)
+
+
+def test_twins_that_only_trade_places_are_no_change():
+    system = sm.System(
+        sm.Subsystem(f"S{s}", [sm.Component(f"P{s}-{n}", PUMP, 1) for n in range(2)])
+        for s in range(30)
+    )
+    result = sm.solve(sm.Problem(system, sm.MaxReliability(2), sm.Limits(cost=160)))
+    spare = next(c.id for c in system.components if c.id not in result.plan.targets)
+    (other,) = sm.explain(result, spare).alternatives
+    assert close(other.value, result.value)
+    assert len(other.changes) == 1
+
+
+def test_the_command_says_what_a_repair_would_push_out(cli, station):
+    data = station.problem.to_dict()
+    assert "would push out PMP-3 and BLW-2" in cli("explain", data, "PMP-4").stdout
+    found = json.loads(cli("explain", data, "PMP-4", "--format", "json").stdout)
+    assert found == sm.explain(station, "PMP-4").to_dict()
+    assert 'did you mean "PMP-4"' in cli("explain", data, "pmp-4").stderr
+
+
+def test_losses_and_deferred_work_are_those_of_the_edited_plans(station):
+    problem, plan = station.problem, station.plan
+    case = Appraisal(problem, plan)
+    assert case.losses().keys() == plan.targets.keys()
+    for name, lost in case.losses().items():
+        without = {other: to for other, to in plan.targets.items() if other != name}
+        assert close(lost, plan.value - sm.evaluate(problem, without).value)
+    first = case.deferred(1)[0]
+    more = sm.evaluate(problem, plan.targets | {"PMP-4": "good"})
+    assert (first.cost, first.gain) == pytest.approx(
+        (more.cost - plan.cost, more.value - plan.value)
+    )
+    assert [row.name for row in case.binding()] == ["cost", "electricians", "impellers"]
+
+
+def test_the_cost_that_matches_the_baseline_is_the_least_that_does(works):
+    baseline, case = sm.solve(works, "worst-first"), Appraisal(works, sm.solve(works).plan)
+    assert baseline.value == pytest.approx(0.653493, abs=1e-6)
+    limits = attrs.evolve(works.limits, reliability={works.objective.level: baseline.value})
+    least = sm.solve(attrs.evolve(works, objective=sm.MinCost(), limits=limits))
+    assert close(case.matching_cost, least.value)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda result, watch: sm.tradeoff(result.problem, points=3, progress=watch),
+        lambda result, watch: sm.explain(result, result.plan.actions[0].component, progress=watch),
+    ],
+)
+def test_long_work_reports_progress_and_can_be_cancelled(work):
+    result, seen = sm.solve(sm.load(plant(1, 60))), []
+    work(result, lambda now: seen.append(now.fraction))
+    assert seen == sorted(seen)
+    assert seen[0] < seen[-1] == 1
+
+    def cancel(now):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        work(result, cancel)
+
+
+def test_a_planners_words(station):
+    first = str(station).splitlines()[1:3]
+    assert first[0].startswith("Spend £57,920, of a budget of £60,000, on 8 repairs.")
+    assert "the next year in fair condition or better rises from 0%" in first[1]
+    assert Words(attrs.evolve(station.problem, units={"cost": "EUR"})).money(1234.56) == "1,235 EUR"
+    shown = [odds(math.log(p)) for p in (1, 0.999996, 0.24, 0.0004, 1e-9)]
+    assert shown == ["100%", "99.99960%", "24.0%", "0.040%", "under 0.0001%"]
