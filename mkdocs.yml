@@ -13,6 +13,7 @@ nav:
   - tutorial.md
   - How to:
       - how-to/register.md
+      - how-to/defend.md
       - how-to/embed.md
       - how-to/graph.md
       - how-to/fleet.md

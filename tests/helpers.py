@@ -55,3 +55,9 @@ def sandbox(folder):
         "PIP_NO_INDEX": "1",
         "PIP_NO_BUILD_ISOLATION": "0",  # pip reads 0 as "switch isolation off"
     }
+
+
+def allowed(component):
+    top = len(component.type.cost) - 1 if component.at_most is None else component.at_most
+    ends = range(max(component.state, component.at_least or 0), max(top, component.state) + 1)
+    return [end for end in ends if component.type.cost[component.state][end] is not None]

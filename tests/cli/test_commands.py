@@ -110,7 +110,7 @@ def test_from_tables_to_work_orders_and_a_what_if(cli, works, ending):
         "--time-limit",
         0,
     )
-    assert f"{sm.solve(works).value:.5f}" in again.stdout
+    assert f"{sm.solve(works).value:.6f}" in again.stdout
 
 
 def test_example_never_overwrites_edits(cli):

@@ -79,7 +79,8 @@ def places(node, path=()):
 
 # What only the reader can see: whether names exist, and whether numbers fit together.
 BEYOND_SHAPE = re.compile(
-    "unknown (?!key)|is also at|leaves out|sums to|expected 0|not offered|entries|rows|failed state"
+    "unknown (?!key)|transition: found null|is also at|leaves out|sums to|expected "
+    "0|not offered|entries|rows|failed state"
     "|falls from|rises from|better than|offers no|no capacity|no amount|no loss|asks about|no value"
     "|must have a site|but it has|give both|key .(types|components|cost|transition). is missing"
     "|expected transition|cannot be used|needs `states`|expected .separate|one subsystem|same name"

@@ -13,7 +13,7 @@ from benchmarks.plants import plant
 from selmaint.io.words import Words, odds
 from selmaint.planning.appraisal import Appraisal
 from selmaint.testing import problems
-from tests.helpers import PUMP, any_setup, close, faults
+from tests.helpers import PUMP, allowed, any_setup, close, faults
 
 pytestmark = any_setup
 
@@ -29,12 +29,6 @@ def held(problem, name, target):
         if component["id"] == name:
             component.update(at_least=target, at_most=target)
     return sm.load(data)
-
-
-def allowed(component):
-    top = len(component.type.cost) - 1 if component.at_most is None else component.at_most
-    ends = range(max(component.state, component.at_least or 0), max(top, component.state) + 1)
-    return [end for end in ends if component.type.cost[component.state][end] is not None]
 
 
 @given(problems(features="all"))

@@ -37,7 +37,7 @@ def test_it_says_what_ten_percent_more_buys(works):
         sm.solve(attrs.evolve(works, limits=sm.Limits(cost=c, time=200))).value
         for c in (120e3, 132e3)
     )
-    assert f"10% more budget would raise reliability from {now:.5f} to {more:.5f}." in str(
+    assert f"10% more budget would raise reliability from {now:.1%} to {more:.2%}." in str(
         sm.tradeoff(works)
     )
 

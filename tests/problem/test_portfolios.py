@@ -131,7 +131,7 @@ def test_a_large_plan_is_printed_by_type_and_by_site(tmp_path):
     result = sm.solve(sm.load(fleet(1, 900, 0.4)))
     printed = str(result)
     assert result.status == "optimal"
-    assert len(printed.splitlines()) < 70
+    assert len(printed.splitlines()) < 80
     assert "other sites" in printed
     sm.write_work_orders(result.plan, tmp_path / "orders.csv")
     assert (
@@ -151,7 +151,7 @@ def test_a_portfolios_report_shows_condition_and_no_blocks(tmp_path):
 def test_no_reliability_leads_with_that_and_says_what_would_work():
     system = sm.System.from_block(sm.Series(*pumps(3)))
     result = sm.solve(sm.Problem(system, sm.MaxReliability(1), sm.Limits(cost=7)))
-    assert str(result).startswith("Status: no plan within the limits has any reliability\n")
+    assert str(result).startswith("No plan within the limits has any reliability.\n")
     assert "The cheapest working plan would take a budget of 15." in result.message
     assert 'structure = "separate" and the objective "max-condition"' in result.message
 

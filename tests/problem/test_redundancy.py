@@ -208,7 +208,7 @@ def test_a_proof_counts_only_with_support_for_every_feature():
     result = sm.solve(station, Hopeless(("need",)))
     assert result.status == "unknown"
     assert 'does not support "demand"' in result.message
-    assert sm.solve(station, Hopeless(("need", "demand"))).status == "infeasible"
+    assert sm.solve(station, Hopeless(("need", "demand", "resources"))).status == "infeasible"
     check_plugin(Hopeless())
     with pytest.raises(AssertionError, match="claims_only_what_is_true"):
         check_plugin(Hopeless(("need",)))

@@ -2,7 +2,8 @@
 
 import attrs
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import selmaint as sm
 from benchmarks import peer
@@ -10,7 +11,7 @@ from benchmarks.plants import bulk, stocked
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.testing import problems
 from tests import oracle
-from tests.helpers import PUMP, any_setup, close, faults, loss
+from tests.helpers import PUMP, allowed, any_setup, close, faults, loss
 from tests.optimizers.test_exact import Tuned
 
 pytestmark = any_setup
@@ -24,15 +25,28 @@ def spares(data):
     return data | {"limits": {"resources": {"seals": 1}}}
 
 
-@given(problems(features="all"))
-def test_each_resource_is_what_its_definition_says_and_its_shares_add_up(problem):
+@settings(max_examples=2 * settings.default.max_examples)
+@given(problems(features="all"), st.data())
+def test_each_resource_is_what_its_definition_says_and_its_shares_add_up(problem, data):
     system = problem.system
-    targets = sm.solve(attrs.evolve(problem, limits=sm.Limits()), "exhaustive").plan.targets
+    targets = {c.id: data.draw(st.sampled_from(allowed(c)[::-1])) for c in system.components}
     plan = sm.evaluate(problem, targets)
     assert set(plan.resources) == {name for kind in system.types.values() for name in kind.uses}
     for name, taken in plan.resources.items():
         assert close(taken, oracle.total(problem, targets, name))
         assert close(taken, sum(action.resources[name] for action in plan.actions))
+
+
+def test_set_up_by_subsystem_is_paid_in_each_that_uses_the_resource():
+    pump = attrs.evolve(PUMP, uses={"seals": SEALS})
+    homes = {"one": ["A"], "two": ["B", "C"]}
+    system = sm.System.from_subsystems(
+        {s: [sm.Component(n, pump, 0) for n in ns] for s, ns in homes.items()}
+    )
+    savings = {"seals": sm.Independent(setup=0.25, setup_scope="subsystem")}
+    problem = sm.Problem(system, sm.MinCost(), resource_savings=savings)
+    assert sm.evaluate(problem, dict.fromkeys("ABC", 2)).resources["seals"] == 2.75
+    assert sm.evaluate(problem, {"A": 1, "B": 2}).resources["seals"] == 1
 
 
 @attrs.frozen

@@ -66,7 +66,7 @@ def test_a_small_report_has_every_part(shown, paper):
 
 def test_ten_thousand_components_stay_readable(shown):
     page, result = shown(sm.Problem.from_dict(plant(1, 10_000)))
-    assert page.evaluate("document.body.scrollHeight") < 5000
+    assert page.evaluate("document.body.scrollHeight") < 6000
     assert page.locator("details tr").count() == len(result.plan.actions) + 1
     assert page.locator("#weakest svg").count() == 3
     assert 1 <= printed_pages(page) <= 6

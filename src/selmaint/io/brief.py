@@ -3,7 +3,7 @@
 from selmaint.io.overview import Listing, is_timed, resource_label, with_unit
 from selmaint.io.words import Words, joined, rounded, sentence
 from selmaint.planning.appraisal import Appraisal
-from selmaint.problem.rows import LOSS, resources_of
+from selmaint.problem.rows import COST, LOSS, resources_of
 from selmaint.support.wording import counted
 
 
@@ -16,7 +16,7 @@ def worth(case: Appraisal) -> list[str]:
     spend = f"Spend {words.money(plan.cost)}"
     if limits.cost is not None:
         spend += (
-            f", {'of' if plan.cost <= limits.cost * (1 + 1e-9) else 'against'} a budget of "
+            f", {'of' if plan.cost <= COST.cap(limits.cost) else 'against'} a budget of "
             f"{words.money(limits.cost)},"
         )
     spend += f" on {counted(len(plan.actions), 'repair')}."

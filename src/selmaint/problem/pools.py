@@ -13,6 +13,7 @@ import numpy as np
 
 from selmaint.problem.layout import Layout, Lineup
 from selmaint.problem.nets import Nets
+from selmaint.savings.base import SCOPES
 from selmaint.support.arrays import numbered, offsets, owners, ranges, ranks
 from selmaint.support.values import Floats, Ints
 
@@ -32,7 +33,7 @@ class Family(NamedTuple):
 
 
 class Pools:
-    """`place` is the site of each component if any pool depends on that, and otherwise 0."""
+    """`place` is each component's subsystem or site, if any pool depends on that, or else 0."""
 
     def __init__(
         self,
@@ -43,8 +44,8 @@ class Pools:
     ) -> None:
         """`batched` and `set_up` have the scope of each resource that has such pools."""
         self._layout, self._rows, self.batched = layout, len(nets), batched
-        by_site = "site" in (*batched.values(), *set_up.values())
-        self.place = layout.scope("site" if by_site else "system")
+        scopes = "system", *batched.values(), *set_up.values()
+        self.place = layout.scope(max(scopes, key=SCOPES.index))
         self.families = [
             *(self._batches(row, nets[row], scope) for row, scope in batched.items()),
             *(self._setups(row, nets[row], scope) for row, scope in set_up.items()),

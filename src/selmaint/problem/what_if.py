@@ -44,8 +44,16 @@ def target_array(problem: Problem, targets: Any) -> Ints:
         raise InputError(f"found {show(targets)}, expected a Plan, or states by component id")
     components, scale = problem.system.components, Scale.of(problem)
     index = {component.id: at for at, component in enumerate(components)} if targets else {}
-    array = Evaluator.of(problem).layout.state.copy()
+    layout = Evaluator.of(problem).layout
+    array = layout.state.copy()
     faults, known = Faults(), Known("component", index)
+    positions = {scale.label(state): state for state in range(scale.count)}
+    if set(map(type, targets.values())) <= {int, str}:  # at once, unless something is at fault
+        at = np.array([index.get(name, -1) for name in targets], dtype=np.int64)
+        ends = np.array([positions.get(end, -1) for end in targets.values()], dtype=np.int64)
+        if ((at >= 0) & (ends >= 0) & layout.offered[layout.type[at], array[at], ends]).all():
+            array[at] = ends
+            return array
     for name, state in targets.items():
         if name not in index:
             faults.add("", known.unknown(name))

@@ -17,8 +17,7 @@ from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Result
 from selmaint.problem.rows import resources_of
-from selmaint.problem.what_if import evaluate
-from selmaint.report.measures import running_totals, weakness
+from selmaint.report.measures import running_totals, value_of, weakness
 from selmaint.report.style import (
     ACCENT,
     DARK,
@@ -149,7 +148,7 @@ def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = Non
         look = {"marker": "s", "color": MUTED, "linestyle": "--", "fillstyle": "none"}
     ax.plot([x for x, _ in found], values, markersize=4, label=label, **look)
     if plan is not None:
-        spot = varied(curve).taken(plan), evaluate(curve.results[0].problem, plan).value or 0.0
+        spot = varied(curve).taken(plan), value_of(curve.results[0].problem, plan)
         ax.plot(*spot, "*", color=ACCENT, markersize=15, mec="black", zorder=3, label="This plan")
     drawn = [value for line in ax.lines for value in np.ravel(line.get_ydata())]
     shares = measure(curve) in ("condition", "reliability")

@@ -77,10 +77,10 @@ def block_diagram(
     else:
         _boxes(ax, geometry, states[shown], problem)
     counts = np.bincount(states[shown], minlength=scale.count)
-    names = scale.names or [f"State {k}" for k in range(scale.count)]
-    notes = {0: ", failed" * ("fail" not in names[0].lower()), scale.count - 1: ", best"}
+    labels = scale.names or [f"State {k}" for k in range(scale.count)]
+    notes = {0: ", failed" * ("fail" not in labels[0].lower()), scale.count - 1: ", best"}
     key = [
-        Patch(fc=c, ec=MUTED, label=f" {short(names[k], 14)}{notes.get(k, '')} (×{counts[k]:,})")
+        Patch(fc=c, ec=MUTED, label=f" {short(labels[k], 14)}{notes.get(k, '')} (×{counts[k]:,})")
         for k, c in enumerate(state_colours(scale.count))
     ]
     legend(ax, handles=key, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, columnspacing=1)

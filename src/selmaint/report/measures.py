@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from selmaint.optimizers.judge import Judge
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem
@@ -34,3 +35,9 @@ def running_totals(problem: Problem, plan: Plan) -> tuple[Floats, Floats]:
         for steps in (evaluator.increments(targets), alone)
     )
     return grouped, alone
+
+
+def value_of(problem: Problem, plan: Plan) -> float:
+    """The value of a plan under another problem's objective."""
+    loss = Judge(problem, Evaluator.of(problem)).loss_of(states_after(problem, plan))
+    return problem.objective.value(loss)

@@ -60,6 +60,8 @@ def decode_types(
                 not (own_wear(given) or name in tabled.wear or tabled.elsewhere)
             )
             check_keys(mapping(given), required, known, faults, place)
+            if "transition" in required and "transition" in given:
+                faults.add(f"{place}.transition", "found null, expected a matrix")
             found = {key: value for key, value in given.items() if key not in tabled.repairs}
             for matrix, by_type in tabled.repairs.items():
                 if (rows := by_type.get(name)) is not None:

@@ -37,7 +37,8 @@ class Body:
         for at, header in enumerate(headers):
             if header:
                 self.columns.setdefault(at, [""] * len(rows))
-        for row, (_, cells) in enumerate(rows):
+        wide = [(row, cells) for row, (_, cells) in enumerate(rows) if len(cells) > near]
+        for row, cells in wide:
             for at in range(near, len(cells)):
                 if cells[at] != "":
                     if at not in self.columns:
@@ -57,7 +58,7 @@ class Body:
             ruled = isinstance(lead, str) and not lead[-1:].isalnum() and _RULE.fullmatch(lead)
             if ruled and all(_RULE.fullmatch(text_of(cell)) for cell in cells if cell != ""):
                 continue
-            if cells[:width] == header:
+            if cells[0] == self.headers[0] and cells[:width] == header:
                 doubts.add(
                     "", f"{self.name}, row {number} repeats the header, so it is not read as data"
                 )
