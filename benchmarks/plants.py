@@ -3,133 +3,12 @@
 import math
 from collections import Counter
 from functools import partial
-from itertools import accumulate
 from random import Random
 
 import selmaint as sm
+from selmaint.io.synthetic import limits_for, objective_for, plant, random_type
 
 GOALS = ("p1", "p1low", "p2", "p3")
-
-
-def plant(
-    seed,
-    size,
-    goal="p1",
-    share=0.6,
-    *,
-    model="proposed",
-    top=3,
-    width=(2, 6),
-    types=None,
-    types_per_subsystem=1,
-    trains=False,
-    wear=None,
-):
-    """A series of parallel subsystems whose components are in random states.
-
-    Args:
-        seed: Equal arguments give equal plants.
-        size: The number of components.
-        goal: p1 is the most reliable plan at the top level, and p1low at the level below, within
-            `share` of the cost and time of renewing everything. p2 is the quickest plan and p3
-            the cheapest, within 90% of the other resource, and with a floor at every level at
-            1.5 / `share` times the -log(reliability) of renewing everything. p4 is p2 with no
-            budget.
-        share: Small is tight for p1 and p1low, and loose for the others.
-        model: The saving model.
-        top: The best state.
-        width: The least and the most components in a subsystem.
-        types: How many types there are.
-        types_per_subsystem: How many of them a subsystem mixes.
-        trains: Whether each subsystem is two trains in parallel, each half of it in series.
-        wear: Roughly the chance that a new component leaves the best state in one mission.
-    """
-    rng = Random(seed)
-    wear = wear or next(w for most, w in _WEAR if size <= most)
-    catalogue = {
-        f"type-{n}": _component_type(rng, top, wear)
-        for n in range(types or min(200, max(3, size // 4)))
-    }
-    homes, left = [], size
-    while left:
-        count = rng.randint(*width)
-        count = left if left - count < width[0] else count
-        pool, name = rng.sample(list(catalogue), types_per_subsystem), f"S{len(homes) + 1}"
-        homes.append(
-            [
-                {"id": f"{name}-{n}", "type": rng.choice(pool), "state": rng.randint(0, top)}
-                | {"subsystem": name}
-                for n in range(1, count + 1)
-            ]
-        )
-        left -= count
-    components = [component for home in homes for component in home]
-    used = {component["type"] for component in components}
-    data = {
-        "format": 1,
-        "types": {name: kind for name, kind in catalogue.items() if name in used},
-        "components": components,
-        "objective": _objective(goal, top),
-    }
-    if trains:
-        data["structure"] = {"series": [_two_trains([c["id"] for c in home]) for home in homes]}
-    if model != "independent":
-        setups = {"cost": 20, "time": 0.2}
-        data["savings"] = {r: _saving(rng, model, data["types"], s) for r, s in setups.items()}
-    return data | {"limits": _limits(data, goal, share, top)}
-
-
-_WEAR = ((30, 0.2), (300, 0.08), (3000, 0.03), (math.inf, 0.01))
-
-
-def _component_type(rng, top, wear):
-    states = range(top + 1)
-    transition = []
-    for state in states:
-        leaves = min(0.6, wear * rng.uniform(0.5, 1.5) * (1 + (top - state) / 2))
-        odds = [rng.uniform(0.5, 1.5) * 2**lower for lower in range(state)]
-        falls = [max(1e-4, round(leaves * each / sum(odds), 4)) for each in odds]
-        transition.append([*falls, round(1 - sum(falls), 4), *[0] * (top - state)])
-
-    def amounts(base, digits):
-        height = [0, *accumulate(base * rng.uniform(0.5, 1.5) for _ in range(top))]
-        return [
-            [round(base + height[b] - height[a], digits) * (b > a) for b in states] for a in states
-        ]
-
-    return {
-        "transition": transition,
-        "cost": amounts(rng.uniform(100, 900), 0),
-        "time": amounts(rng.uniform(1, 5), 1),
-    }
-
-
-def _two_trains(ids):
-    half = len(ids) // 2
-    return {"parallel": [{"series": ids[:half]}, {"series": ids[half:]}]}
-
-
-def _saving(rng, model, types, setup):
-    key, span = ("coefficient", (0.4, 0.9)) if model == "proposed" else ("beta", (0.1, 0.4))
-    saving = {"model": model, "setup": setup, key: {t: round(rng.uniform(*span), 2) for t in types}}
-    others = {"plateau": {"plateau": 0.1}, "exponential": {"upturn": 0.05}}.get(model, {})
-    return saving | others | ({} if model == "proposed" else {"setup_scope": "subsystem"})
-
-
-def _objective(goal, top):
-    if goal.startswith("p1"):
-        return {"name": "max-reliability", "level": top if goal == "p1" else max(1, top - 1)}
-    return {"name": "min-cost" if goal == "p3" else "min-time"}
-
-
-def _limits(data, goal, share, top):
-    full = sm.evaluate(sm.Problem.from_dict(data), {c["id"]: top for c in data["components"]})
-    if goal.startswith("p1"):
-        return {"cost": round(share * full.cost), "time": round(share * full.time, 1)}
-    logs = full.log_reliability.items()
-    floors = {str(level): math.exp(log * 1.5 / share) for level, log in logs if log < -1e-8}
-    other = {"p2": {"cost": round(0.9 * full.cost)}, "p3": {"time": round(0.9 * full.time, 1)}}
-    return other.get(goal, {}) | {"reliability": floors}
 
 
 def need(seed, size, goal="p1low", share=0.6, *, width=(3, 7), **shape):
@@ -140,7 +19,7 @@ def need(seed, size, goal="p1low", share=0.6, *, width=(3, 7), **shape):
         name: {"need": rng.randint((count + 1) // 2, max(1, count - 1))}
         for name, count in sizes.items()
     }
-    return data | {"limits": _limits(data, goal, share, shape.get("top", 3))}
+    return data | {"limits": limits_for(data, goal, share, shape.get("top", 3))}
 
 
 def demand(seed, size, goal="p1low", share=0.6, *, top=3):
@@ -156,7 +35,7 @@ def demand(seed, size, goal="p1low", share=0.6, *, top=3):
         name: {"demand": {str(k): round(total * (0.3 + 0.4 * k / top)) for k in levels}}
         for name, total in most.items()
     }
-    return data | {"limits": _limits(data, goal, share, top)}
+    return data | {"limits": limits_for(data, goal, share, top)}
 
 
 def stocked(seed, size, goal="p1low", share=0.4, *, spares=20, **shape):
@@ -183,13 +62,13 @@ def bulk(seed, size, goal="p1low", share=0.4, *, types=8, **shape):
     """A supplier's discount counts alike repairs across the whole plant."""
     data = plant(seed, size, goal, types=types, **shape)
     data["savings"]["cost"]["batch_scope"] = "system"
-    return data | {"limits": _limits(data, goal, share, shape.get("top", 3))}
+    return data | {"limits": limits_for(data, goal, share, shape.get("top", 3))}
 
 
 def portfolio(seed, size, share=0.2, *, types=30, top=4):
     """Assets that stand alone, each with its own size and criticality."""
     rng = Random(seed)
-    catalogue = {f"type-{n}": _component_type(rng, top, 0.2) for n in range(types)}
+    catalogue = {f"type-{n}": random_type(rng, top, 0.2) for n in range(types)}
     for kind in catalogue.values():
         worst = kind["cost"][0][top] * rng.uniform(1, 4)
         kind["loss"] = [round(worst * (1 - k / top) ** 3) for k in range(top + 1)]
@@ -244,7 +123,7 @@ def crowded(seed, goal, subsystems=10, *, same_state=False):
     floors = {str(level): chance**1.2 for level, chance in half.reliability.items()}
     kept = {"p2": ["cost"], "p3": ["time"]}.get(goal, ["cost", "time"])
     limits = {"reliability": floors} | {name: round(getattr(half, name), 1) for name in kept}
-    return data | {"objective": _objective(goal, 4), "limits": limits}
+    return data | {"objective": objective_for(goal, 4), "limits": limits}
 
 
 def two_trains(seed, goal):

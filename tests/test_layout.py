@@ -3,12 +3,14 @@
 import ast
 from graphlib import TopologicalSorter
 
+import selmaint
 from tests.helpers import ROOT
 
 SOURCE = ROOT / "src" / "selmaint"
 LAYERS = ["errors", "support", "plugins", "system", "wear", "savings", "objectives", "problem"]
 LAYERS += ["optimizers", "planning", "io", "report", "plots", "testing", "cli", "__main__"]
-DOORS = {"to_dict", "from_dict", "__str__"}
+LAYERS += ["freezing"]
+DOORS = {"to_dict", "from_dict", "to_records", "__str__", "_repr_html_"}
 
 
 def imports(node, door=False):
@@ -41,3 +43,10 @@ def test_no_package_imports_from_a_later_one():
 
 def test_no_modules_import_each_other():
     assert set(TopologicalSorter(GRAPH).static_order()) == set(GRAPH)
+
+
+def test_type_checkers_see_the_names_that_are_exported():
+    stub = ast.parse((SOURCE / "__init__.pyi").read_text()).body
+    froms = [node for node in stub if isinstance(node, ast.ImportFrom)]
+    assert {name.name: node.module for node in froms for name in node.names} == selmaint._HOMES
+    assert sorted(ast.literal_eval(stub[-1].value)) == selmaint.__all__

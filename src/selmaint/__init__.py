@@ -1,11 +1,68 @@
 """Selective maintenance: what to repair between missions, with a proof that no plan is better.
 
-The public interface is the names in `__init__.pyi`, which are imported on first use, and those of
-`selmaint.plots` and `selmaint.testing`. Every other module is internal.
+The public interface is the names below, which are imported on first use, and those of
+`selmaint.plots` and `selmaint.testing`. Every other module is internal. `__init__.pyi` has the same
+names for type checkers.
 """
 
-import lazy_loader as _lazy
+from importlib import import_module as _import
 
 __version__ = "1.0.0"
 
-__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)
+_EXPORTS = {
+    "errors": (
+        "DeclinedError Fault InputError MissingExtraError PluginError SelmaintError "
+        "SelmaintWarning StructureError"
+    ),
+    "io.examples": "load_example",
+    "io.load": "fit load",
+    "io.orders.read": "read_work_orders",
+    "io.orders.write": "write_work_orders",
+    "io.synthetic": "synthetic_plant",
+    "io.tables.table": "Table",
+    "objectives.base": "Figures Objective PricedObjective Weights",
+    "objectives.builtin": (
+        "MaxCondition MaxReliability MinCost MinExpectedLoss MinTime MinTotalCost"
+    ),
+    "optimizers.annealing": "Annealing",
+    "optimizers.auto": "Auto",
+    "optimizers.base": "Optimizer Outcome Search",
+    "optimizers.exact.optimizer": "Exact",
+    "optimizers.exhaustive": "Exhaustive",
+    "optimizers.genetic": "Genetic",
+    "optimizers.run": "Scores",
+    "optimizers.worst_first": "WorstFirst",
+    "planning.compare": "Comparison Trial compare",
+    "planning.explain": "Alternative Explanation explain",
+    "planning.fleet": "solve_many",
+    "planning.solve": "solve",
+    "planning.tradeoff": "Tradeoff tradeoff",
+    "plugins.registry": "register",
+    "problem.limits": "Limits",
+    "problem.plan": "Action Plan SiteFigures",
+    "problem.problem": "Problem",
+    "problem.result": "Progress Result",
+    "problem.what_if": "evaluate",
+    "report": "write_report",
+    "savings.base": "Repair SavingModel",
+    "savings.models": "Exponential Independent LogLinear Plateau Proposed",
+    "savings.parameters": "Parameter",
+    "system.blocks": "Parallel Series",
+    "system.component": "Component ComponentType",
+    "system.graph": "Junction",
+    "system.system": "Subsystem System",
+    "wear.fit": "Fit TypeFit",
+}
+_HOMES = {name: home for home, names in _EXPORTS.items() for name in names.split()}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'selmaint' has no attribute {name!r}")
+    return globals().setdefault(name, getattr(_import(f"selmaint.{_HOMES[name]}"), name))
+
+
+def __dir__() -> list[str]:
+    return __all__

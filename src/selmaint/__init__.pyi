@@ -8,9 +8,11 @@ from .errors import (
     SelmaintWarning,
     StructureError,
 )
-from .io.load import fit, load, load_example
+from .io.examples import load_example
+from .io.load import fit, load
 from .io.orders.read import read_work_orders
 from .io.orders.write import write_work_orders
+from .io.synthetic import synthetic_plant
 from .io.tables.table import Table
 from .objectives.base import Figures, Objective, PricedObjective, Weights
 from .objectives.builtin import (
@@ -29,6 +31,7 @@ from .optimizers.exhaustive import Exhaustive
 from .optimizers.genetic import Genetic
 from .optimizers.run import Scores
 from .optimizers.worst_first import WorstFirst
+from .planning.compare import Comparison, Trial, compare
 from .planning.explain import Alternative, Explanation, explain
 from .planning.fleet import solve_many
 from .planning.solve import solve
@@ -56,6 +59,7 @@ __all__ = [
     "Alternative",
     "Annealing",
     "Auto",
+    "Comparison",
     "Component",
     "ComponentType",
     "DeclinedError",
@@ -105,9 +109,11 @@ __all__ = [
     "System",
     "Table",
     "Tradeoff",
+    "Trial",
     "TypeFit",
     "Weights",
     "WorstFirst",
+    "compare",
     "evaluate",
     "explain",
     "fit",
@@ -117,6 +123,7 @@ __all__ = [
     "register",
     "solve",
     "solve_many",
+    "synthetic_plant",
     "tradeoff",
     "write_report",
     "write_work_orders",

@@ -5,9 +5,10 @@ import os
 
 
 def main() -> None:
-    # Both must come before the imports, which are most of a short run. The matrices are too small
+    # These must come before the imports, which are most of a short run. The matrices are too small
     # to gain from threads, and a register is very many objects with no cycles to collect.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ["MPLBACKEND"] = "agg"  # the command opens no window
     gc.set_threshold(200_000)
     from selmaint import cli
 

@@ -182,3 +182,8 @@ def needs_extra(extra: str, purpose: str) -> Iterator[None]:
             f"{purpose} needs {error.name or 'a package'}, which is not installed; install "
             f"selmaint[{extra}] (in a checkout: pip install '.[{extra}]')"
         ) from error
+    except ValueError as error:
+        if "backend" not in str(error):
+            raise
+        message = f"is not one that matplotlib knows, so {purpose} fails; unset it"
+        raise InputError(message, "the environment variable MPLBACKEND") from error

@@ -3,7 +3,7 @@
 import click
 
 from selmaint import __version__
-from selmaint.cli import analysis, information, planning, starting
+from selmaint.cli import analysis, comparing, information, planning, starting
 from selmaint.cli.messages import Commands
 
 
@@ -21,7 +21,7 @@ def main() -> None:
 for _command in (
     *(starting.init, starting.fit),
     *(planning.solve, planning.evaluate, planning.validate),
-    *(analysis.tradeoff, analysis.explain, analysis.report),
+    *(analysis.tradeoff, analysis.explain, analysis.report, comparing.compare),
     *(information.example, information.plugins, information.schema),
 ):
     main.add_command(_command)

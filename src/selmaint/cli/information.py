@@ -12,8 +12,9 @@ from selmaint.cli.outputs import emit
 from selmaint.errors import InputError
 from selmaint.io import schema as schemas
 from selmaint.io.document import to_json
-from selmaint.io.files import path_name, read_bytes, write_bytes
-from selmaint.io.load import example_files, example_names, load_example
+from selmaint.io.examples import example_files, example_names, load_example
+from selmaint.io.files import Content, path_name, read_bytes
+from selmaint.io.saving import write_bytes
 from selmaint.io.summary import text_table
 from selmaint.objectives.base import OBJECTIVES
 from selmaint.optimizers.base import OPTIMIZERS
@@ -38,15 +39,15 @@ def example(name: str | None, output: str | None) -> None:
         return
     files = example_files(name)
     if output is not None:
-        _save(list(files.values()), output)
+        _save(files, output)
     elif len(files) == 1:
-        emit(files["source"].read_text(encoding="utf-8"))
+        emit(files[0].data.decode())
     else:
         emit(to_json(load_example(name).to_dict()))
 
 
-def _save(files: list[Path], folder: str) -> None:
-    copies = {Path(folder, file.name): file.read_bytes() for file in files}
+def _save(files: list[Content], folder: str) -> None:
+    copies = {Path(folder, file.name): file.data for file in files}
     for path, content in copies.items():
         if os.path.lexists(path) and read_bytes(path) != content:
             raise InputError("exists and differs; move it, or choose another folder", str(path))

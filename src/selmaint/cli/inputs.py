@@ -105,7 +105,7 @@ def solving_options(command: Callable[..., None]) -> Callable[..., None]:
     )
     @wraps(command)
     def gather(**given: Any) -> None:
-        optimizer = _optimizer(given.pop("optimizer"), given.pop("set"))
+        optimizer = optimizer_of(given.pop("optimizer"), given.pop("set"))
         command(solving=Solving(optimizer, given.pop("seed"), given.pop("time_limit")), **given)
 
     return gather
@@ -141,6 +141,8 @@ class Inputs:
     def opened(self, *outputs: str | None) -> tuple[Document, dict[str, Table]]:
         """`outputs` are what the command will write, which must be none of its inputs."""
         if self.file == "-":
+            if sys.stdin is None:
+                raise InputError("is closed; give the path of a file in place of -", _STDIN)
             document = Document.parse(read_stream(sys.stdin.buffer, _STDIN), _STDIN)
         else:
             document = Document.read(self.file)
@@ -148,7 +150,7 @@ class Inputs:
         self._orders = Table(**given.pop("plan")) if "plan" in given else None
         tables = document.tables(given)
         for output in filter(None, outputs):
-            _check_no_input(output, [self.file, self.plan, *(t.source for t in tables.values())])
+            check_no_input(output, [self.file, self.plan, *(t.source for t in tables.values())])
         return document, tables
 
     def orders(self, problem: Problem) -> dict[str, State] | None:
@@ -193,8 +195,8 @@ class Inputs:
         return options
 
 
-def _check_no_input(path: str, inputs: Iterable[Any]) -> None:
-    for other in filter(None, inputs):
+def check_no_input(path: Any, inputs: Iterable[Any]) -> None:
+    for other in filter(None, inputs) if path else ():
         if os.path.isfile(path) and os.path.isfile(other) and Path(path).samefile(other):  # noqa: PTH113
             raise InputError("is one of the input files; choose another --output", path_name(path))
 
@@ -220,7 +222,7 @@ def pairs(items: Iterable[str], option: str, example: str, *, last: bool = False
     return found
 
 
-def _optimizer(name: str, parameters: Iterable[str]) -> Optimizer:
+def optimizer_of(name: str, parameters: Iterable[str]) -> Optimizer:
     with located("--optimizer"):
         plugin = OPTIMIZERS.get(name)
     given = pairs(parameters, "--set", "population=80")

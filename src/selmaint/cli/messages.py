@@ -1,16 +1,18 @@
 """Standard error: faults, warnings and progress."""
 
+import os
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 import click
 
 from selmaint.errors import AT_COMMAND_LINE, SelmaintError, SelmaintWarning
+from selmaint.io.files import reason
 from selmaint.problem.result import Progress
 from selmaint.support.wording import printable
 
@@ -19,12 +21,22 @@ _PATIENCE = 0.5  # seconds before a progress bar appears
 
 
 def say(text: str, label: str = "") -> None:
-    for line in text.split("\n"):
-        print(f"{label}{printable(line)}", file=sys.stderr, flush=True)  # noqa: T201
+    with suppress(OSError):  # there is nowhere left to say so
+        for line in text.split("\n") if sys.stderr else ():
+            print(f"{label}{printable(line)}", file=sys.stderr, flush=True)  # noqa: T201
 
 
 class Commands(click.Group):
     """Turns the library's errors and warnings into lines on standard error."""
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().main(*args, **kwargs)
+        except OSError as error:  # every other file has a message of its own
+            say(f"standard output: cannot be written ({reason(error)}); use --output", "error: ")
+        with suppress(OSError):  # or what is left in its buffer would fail again at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(BAD_INPUT)
 
     def invoke(self, ctx: click.Context) -> Any:
         said: set[str] = set()
@@ -50,7 +62,7 @@ class Commands(click.Group):
 @contextmanager
 def progress_bar(label: str = "") -> Iterator[Callable[[Progress], None] | None]:
     """A callback that shows a bar once a run has lasted a while, if there is a terminal."""
-    if not sys.stderr.isatty():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield None
         return
     from rich import progress as bars

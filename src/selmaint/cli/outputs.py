@@ -3,15 +3,17 @@
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, TextIO
 
 import click
 
 from selmaint.cli.inputs import together
 from selmaint.errors import InputError, needs_extra
 from selmaint.io.document import to_json
-from selmaint.io.files import check_writable, path_name, write_bytes
+from selmaint.io.files import path_name
 from selmaint.io.orders.write import csv_text, table_bytes
+from selmaint.io.saving import check_writable, write_bytes
 
 _ENDINGS = {".json": "json", ".csv": "csv", ".tsv": "tsv", ".xlsx": "xlsx", ".txt": "table"}
 
@@ -26,9 +28,15 @@ output_options = together(
 )
 
 
+def _stdout() -> TextIO:
+    if sys.stdout is None:
+        raise InputError("is closed; leave it open, or use --output", "standard output")
+    return sys.stdout
+
+
 def emit(text: str) -> None:
     """Print text, with escapes for any character that the terminal lacks."""
-    encoding = sys.stdout.encoding or "utf-8"
+    encoding = _stdout().encoding or "utf-8"
     sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
     sys.stdout.flush()
 
@@ -68,7 +76,7 @@ class Output:
         if self.rows_only and self.path:
             write_bytes(self.path, table_bytes(rows(), self.form))
         elif self.rows_only:
-            sys.stdout.buffer.write(csv_text(rows()).encode())
+            _stdout().buffer.write(csv_text(rows()).encode())
             sys.stdout.flush()
         else:
             text = to_json(data()) if self.form == "json" else f"{summary()}\n"
@@ -76,3 +84,23 @@ class Output:
                 write_bytes(self.path, text.encode())
             else:
                 emit(text)
+
+
+class Picture:
+    """The file that `--plot` names, if any, checked before any work is done."""
+
+    def __init__(self, path: str | None) -> None:
+        self.path = path
+        if path is not None:
+            check_writable(path)
+            if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+                raise InputError("has an unknown ending; use .png, .svg or .pdf", path_name(path))
+            with needs_extra("plot", "a plot"):
+                import matplotlib  # noqa: F401
+
+    def write(self, draw: Callable[[ModuleType, str], bytes]) -> None:
+        """`draw` is given the module `report.pictures`, and the kind of file."""
+        if self.path is not None:
+            from selmaint.report import pictures
+
+            write_bytes(self.path, draw(pictures, Path(self.path).suffix.lower()[1:]))

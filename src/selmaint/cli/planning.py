@@ -10,10 +10,8 @@ from selmaint.cli.inputs import Inputs, Solving, file_option, input_options, pai
 from selmaint.cli.messages import NO_PLAN, progress_bar, say
 from selmaint.cli.outputs import Output, emit, output_options
 from selmaint.io.orders.write import order_rows
-from selmaint.io.summary import aim, assumed, plan_summary, status
+from selmaint.io.summary import plan_summary, problem_summary, status
 from selmaint.problem.evaluator import Evaluator
-from selmaint.support.wording import counted, listing
-from selmaint.system.states import Scale
 
 
 @click.command()
@@ -90,19 +88,4 @@ def validate(**given: Any) -> None:
     """Check a problem and its tables without solving it."""
     problem = Inputs(**given).problem()
     Evaluator.of(problem)  # asks the saving models for every batch
-    system, scale = problem.system, Scale.of(problem)
-    low = sum(component.at_least is not None for component in system.components)
-    high = sum(component.at_most is not None for component in system.components)
-    carried = list(dict.fromkeys(name for c in system.components for name in c.extra))
-    homes = "" if system.separate else f" in {counted(len(system.subsystems), 'subsystem')}"
-    sites = Evaluator.of(problem).layout.sites
-    emit(
-        f"Valid: {counted(len(system.components), 'component')} of "
-        f"{counted(len(system.types), 'type')}{homes}"
-        f"{(' at ' + counted(len(sites), 'site')) * bool(sites)}\n"
-        f"States: {scale.show(0)} (failed) to {scale.show(scale.count - 1)} (perfect)\n"
-        f"With at_least: {low:,}; with at_most: {high:,}\n"
-        f"Carried to the work orders: {listing(carried) or 'no columns'}\n"
-        f"Objective: {aim(problem)}\n"
-        f"{assumed(problem)}\n"
-    )
+    emit(f"Valid: {problem_summary(problem)}\n")

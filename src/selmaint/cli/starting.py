@@ -8,10 +8,11 @@ import click
 
 from selmaint.cli.inputs import Inputs, file_option, table_options
 from selmaint.cli.messages import say
-from selmaint.cli.outputs import Output, emit, output_options
-from selmaint.errors import InputError, by_cause, needs_extra
-from selmaint.io.files import check_writable, path_name, write_bytes
+from selmaint.cli.outputs import Output, Picture, emit, output_options
+from selmaint.errors import InputError, by_cause
+from selmaint.io.files import path_name
 from selmaint.io.orders.write import table_bytes
+from selmaint.io.saving import write_bytes
 from selmaint.io.tables.table import Table
 
 
@@ -59,18 +60,11 @@ def init(register: str, output: str | None, **given: Any) -> None:
 @output_options
 def fit(plot: str | None, form: str | None, output: str | None, **given: Any) -> None:
     """Fit wear to inspections. As CSV or xlsx, the rates are a transitions table."""
-    target = Output(form, output)
-    if plot is not None:
-        check_writable(plot)
-        if Path(plot).suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError("has an unknown ending; use .png, .svg or .pdf", path_name(plot))
+    target, picture = Output(form, output), Picture(plot)
     document, tables = Inputs(**given).opened(target.path, plot)
     found = document.fit(tables)
     rows = found.to_records()
     target.write(
         lambda: str(found), found.to_dict, lambda: [[*rows[0]], *([*row.values()] for row in rows)]
     )
-    if plot is not None:
-        with needs_extra("plot", "a plot"):
-            from selmaint.report.wear import wear_picture
-        write_bytes(plot, wear_picture(found, Path(plot).suffix.lower()[1:]))
+    picture.write(lambda pictures, kind: pictures.wear_picture(found, kind))

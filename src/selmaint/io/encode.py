@@ -218,6 +218,7 @@ def encode_result(result: Result) -> dict[str, Any]:
         },
         "gap": result.gap,
         "message": result.message,
+        "stop_reason": result.stop_reason,
         **encode_figures(result.plan),
         "actions": list(map(encode_action, result.plan.actions)) if result.plan else [],
     }

@@ -1,10 +1,11 @@
-"""Bytes from and to the disk."""
+"""Bytes from a path or an open file."""
 
 import os
-import shutil
-import uuid
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, TypeAlias
+
+import attrs
 
 from selmaint.errors import InputError
 from selmaint.support.wording import Known, printable, show
@@ -13,6 +14,29 @@ MOST_BYTES = 256 * 2**20
 TOO_LARGE = f"is larger than the limit of {MOST_BYTES // 2**20} MB"
 
 FilePath = str | os.PathLike[str]
+File: TypeAlias = FilePath | IO[Any]
+
+
+@attrs.frozen
+class Content:
+    """All that an open file held, so that it can be read more than once."""
+
+    name: str
+    data: bytes = attrs.field(repr=False)
+
+
+def is_open(value: Any, method: str = "read") -> bool:
+    return callable(getattr(value, method, None)) and not isinstance(value, Mapping)
+
+
+def content_of(file: Any) -> Content:
+    return Content(name := path_name(file), read_stream(file, name))
+
+
+def ending(file: Any) -> str:
+    """That of its name, in lower case and with the dot, if it has one."""
+    name = file if is_path(file) else getattr(file, "name", "")
+    return Path(name).suffix.lower() if is_path(name) else ""
 
 
 def is_path(value: Any) -> bool:
@@ -21,6 +45,9 @@ def is_path(value: Any) -> bool:
 
 def path_name(path: Any) -> str:
     """What messages call a file."""
+    if isinstance(path, Content) or is_open(path) or is_open(path, "write"):
+        name = getattr(path, "name", None)
+        return printable(name) if isinstance(name, str) and name else "the open file"
     if not is_path(path) or not os.fspath(path):
         raise InputError(f"found {show(path)}, expected the path of a file")
     if "\n" in os.fsdecode(path) or os.fsdecode(path).startswith('{"'):
@@ -28,8 +55,10 @@ def path_name(path: Any) -> str:
     return printable(os.fsdecode(path))
 
 
-def read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: Any) -> bytes:
     name = path_name(path)
+    if not is_path(path):
+        return path.data if isinstance(path, Content) else read_stream(path, name)
     try:
         if Path(path).stat().st_size > MOST_BYTES:
             raise InputError(f"{TOO_LARGE}; split it", name)
@@ -42,56 +71,22 @@ def read_bytes(path: FilePath) -> bytes:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read ({_reason(error)}); check the path", name) from None
+        raise InputError(f"cannot be read ({reason(error)}); check the path", name) from None
 
 
-def read_stream(stream: BinaryIO, name: str) -> bytes:
+def read_stream(stream: IO[Any], name: str) -> bytes:
     pieces, size = [], 0
-    while piece := stream.read(1 << 22):
-        pieces.append(piece)
-        size += len(piece)
-        if size > MOST_BYTES:
-            raise InputError(f"{TOO_LARGE}; split it", name)
-    return b"".join(pieces)
-
-
-def check_writable(path: FilePath) -> None:
-    """Refuse a path that plainly cannot be written, before any long work is done for it."""
-    name = path_name(path)
-    if os.path.isdir(path):  # noqa: PTH112 (unlike Path.is_dir, it never raises)
-        raise InputError("is a folder; name a file", name)
-    if not os.path.isdir(Path(path).parent):  # noqa: PTH112
-        raise InputError("its folder does not exist; create it first", name)
-
-
-def write_bytes(path: FilePath, content: bytes) -> None:
-    """Replace a file in one step, so that a failure leaves the earlier one whole."""
-    check_writable(path)
     try:
-        if Path(path).exists() and not Path(path).is_file():
-            Path(path).write_bytes(content)  # a pipe or a device, which must not be replaced
-        else:
-            _replace(Path(path).resolve(), content)
+        while size <= MOST_BYTES and (piece := stream.read(1 << 22)):
+            pieces.append(piece)
+            size += len(piece)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot be written ({_reason(error)}), and is left as it was; "
-            "close it in other programs, or choose another path",
-            path_name(path),
-        ) from None
-
-
-def _replace(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        raise InputError(f"cannot be read ({reason(error)}); open it as bytes", name) from None
+    if size > MOST_BYTES:
+        raise InputError(f"{TOO_LARGE}; split it", name)
+    if pieces and isinstance(pieces[0], str):  # the mark says that it is decoded already
+        return "".join(pieces).removeprefix("\ufeff").encode("utf-8-sig", "surrogatepass")
+    return b"".join(pieces)
 
 
 def _neighbours(path: Path) -> list[str]:
@@ -101,5 +96,5 @@ def _neighbours(path: Path) -> list[str]:
         return []
 
 
-def _reason(error: Exception) -> str:
+def reason(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error).lower()

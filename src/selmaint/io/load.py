@@ -6,22 +6,19 @@ from typing import Any
 
 import attrs
 
-from selmaint.errors import Faults, InputError, located
+from selmaint.errors import Faults, located
 from selmaint.io.decode.problem import decode_fit, decode_problem
 from selmaint.io.document import parse_document
-from selmaint.io.files import FilePath, path_name, read_bytes
+from selmaint.io.files import File, is_path, path_name, read_bytes
 from selmaint.io.tables.named import KINDS, Options, named_tables, opened, options_of, overridden
 from selmaint.io.tables.parts import TableParts
 from selmaint.io.tables.table import Table, TableSource
 from selmaint.problem.problem import Problem
-from selmaint.support.wording import listing, show
 from selmaint.wear.fit import Fit
-
-EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def load(
-    source: FilePath | Mapping[str, Any],
+    source: File | Mapping[str, Any],
     *,
     components: TableSource | None = None,
     repairs: TableSource | None = None,
@@ -32,12 +29,12 @@ def load(
 ) -> Problem:
     """Read a problem file in format 1, as JSON or TOML, with the tables that it names.
 
-    Each table replaces that part of the file, which may then leave it out. A table is the path of
-    a CSV, TSV or xlsx file, an iterable of row mappings, or a `Table`. If the file names that
+    Each table replaces that part of the file, which may then leave it out. A table is a CSV, TSV
+    or xlsx file, a DataFrame, an iterable of row mappings, or a `Table`. If the file names that
     table too, its options hold unless the `Table` has its own.
 
     Args:
-        source: The path of the problem file, or its content as plain data.
+        source: The problem file, by its path or open; or its content as plain data.
         components: Columns id, type, state and subsystem, and optionally at_least and at_most.
         repairs: Columns type, from, to and cost, and optionally time; or a grid.
         transitions: Columns type, from, to and probability; or a grid.
@@ -53,7 +50,7 @@ def load(
 
 
 def fit(
-    source: FilePath | Mapping[str, Any],
+    source: File | Mapping[str, Any],
     *,
     inspections: TableSource | None = None,
     components: TableSource | None = None,
@@ -101,8 +98,9 @@ class Document:
     faults: Faults = attrs.field(factory=Faults)
 
     @classmethod
-    def read(cls, path: FilePath) -> "Document":
-        return cls.parse(read_bytes(path), path_name(path), Path(path).parent)
+    def read(cls, file: Any) -> "Document":
+        folder = Path(file).parent if is_path(file) else None
+        return cls.parse(read_bytes(file), path_name(file), folder)
 
     @classmethod
     def parse(cls, content: bytes, name: str, folder: Path | None = None) -> "Document":
@@ -127,28 +125,3 @@ class Document:
 
     def fit(self, tables: Mapping[str, Table]) -> Fit:
         return decode_fit(self.data, TableParts(tables), self.name, self.faults)
-
-
-def example_names() -> list[str]:
-    return sorted(path.stem for path in EXAMPLES.iterdir() if not path.name.startswith((".", "_")))
-
-
-def example_files(name: str) -> dict[str, Path]:
-    """The files of a bundled example, by the argument of `load` that takes each, or by stem."""
-    if name not in example_names():
-        known = listing(example_names(), 100)
-        raise InputError(f"unknown example {show(name)}; the known ones are {known}")
-    if not (EXAMPLES / name).is_dir():
-        return {"source": EXAMPLES / f"{name}.toml"}
-    tables = {path.stem: path for path in sorted((EXAMPLES / name).glob("*.csv"))}
-    return {"source": EXAMPLES / name / f"{name}.toml", **tables}
-
-
-def load_example(name: str) -> Problem:
-    """Read a bundled problem, such as `"paper-1"` or `"water-works"`.
-
-    The command `selmaint example` lists them all.
-    """
-    files = example_files(name)
-    document, tables = _opened(files["source"], [files.get(kind) for kind in KINDS])
-    return document.problem(tables)

@@ -1,12 +1,13 @@
 """JSON Schemas of format 1. They check shape; what needs arithmetic is left to the reader."""
 
-from typing import Any
+from typing import Any, get_args
 
 from selmaint.io.decode.keys import FORMAT
 from selmaint.io.tables.named import KINDS
 from selmaint.io.tables.table import DATE_ORDERS
 from selmaint.problem.limits import FLOORS
 from selmaint.problem.problem import UNITS
+from selmaint.problem.result import StopReason
 from selmaint.savings.base import SCOPES
 from selmaint.support.values import LARGEST, NOISE
 from selmaint.system.component import MOST_COMPONENTS
@@ -214,7 +215,7 @@ def _result() -> Schema:
             "message": _TEXT,
             **_figures(_nullable(_AMOUNT)),
         },
-        _later_figures(_nullable(_AMOUNT)),
+        _later_figures(_nullable(_AMOUNT)) | {"stop_reason": {"enum": list(get_args(StopReason))}},
     )
 
 

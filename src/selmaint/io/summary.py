@@ -6,6 +6,7 @@ from io import StringIO
 
 from selmaint.io import brief
 from selmaint.io.assumptions import assumptions
+from selmaint.io.orders.write import order_rows
 from selmaint.io.overview import figures, work_list, work_totals
 from selmaint.io.words import Words, odds, rounded, sentence
 from selmaint.objectives.base import OBJECTIVES
@@ -18,10 +19,12 @@ from selmaint.objectives.builtin import (
     MinTotalCost,
 )
 from selmaint.planning.appraisal import Appraisal
+from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem
 from selmaint.problem.result import Result
-from selmaint.support.wording import percent, printable
+from selmaint.support.wording import amount, counted, listing, percent, printable
+from selmaint.system.states import Scale
 
 _MOST_ACTIONS = 200
 _MOST_DEFERRED = 5
@@ -165,3 +168,31 @@ def _details(problem: Problem, plan: Plan) -> list[str]:
 
 def assumed(problem: Problem) -> str:
     return "\n".join(["Assumed:", *(f"- {sentence}" for sentence in assumptions(problem))])
+
+
+def problem_summary(problem: Problem) -> str:
+    system, scale = problem.system, Scale.of(problem)
+    low = sum(component.at_least is not None for component in system.components)
+    high = sum(component.at_most is not None for component in system.components)
+    carried = list(dict.fromkeys(name for c in system.components for name in c.extra))
+    homes = "" if system.separate else f" in {counted(len(system.subsystems), 'subsystem')}"
+    sites = Evaluator.of(problem).layout.sites
+    return (
+        f"{counted(len(system.components), 'component')} of "
+        f"{counted(len(system.types), 'type')}{homes}"
+        f"{(' at ' + counted(len(sites), 'site')) * bool(sites)}\n"
+        f"States: {scale.show(0)} (failed) to {scale.show(scale.count - 1)} (perfect)\n"
+        f"With at_least: {low:,}; with at_most: {high:,}\n"
+        f"Carried to the work orders: {listing(carried) or 'no columns'}\n"
+        f"Objective: {aim(problem)}\n"
+        f"{assumed(problem)}"
+    )
+
+
+def orders_summary(plan: Plan) -> str:
+    """A plan by itself, without its problem's words."""
+    headers, *rows = order_rows(plan.actions[:_MOST_ACTIONS])
+    cells = ([amount(x) if isinstance(x, float) else x for x in row] for row in rows)
+    more = ["..."] * (len(plan.actions) > _MOST_ACTIONS)
+    lead = f"{counted(len(plan.actions), 'repair')}, for a cost of {amount(plan.cost)}"
+    return "\n".join([lead, *plan.violations, text_table(headers, cells, 5), *more])

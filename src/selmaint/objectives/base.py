@@ -13,7 +13,7 @@ from selmaint.plugins.registry import Registry
 from selmaint.support.values import EMPTY, Floats, FrozenMap, by_name, number, settle
 from selmaint.support.wording import show
 from selmaint.system.component import Component
-from selmaint.system.states import State
+from selmaint.system.states import FloatsByLevel, State
 
 _ZEROS = attrs.Factory(lambda figures: np.zeros(np.shape(figures.cost)), takes_self=True)
 
@@ -65,9 +65,9 @@ class Weights:
 
     cost: float = 0.0
     time: float = 0.0
-    reliability: Mapping[State, float] = EMPTY
+    reliability: FloatsByLevel = EMPTY
     expected_loss: float = 0.0
-    share_below: Mapping[State, float] = EMPTY
+    share_below: FloatsByLevel = EMPTY
     price: float = 0.0
     resources: Mapping[str, float] = EMPTY
 

@@ -55,7 +55,7 @@ def _exact(run: Run) -> Outcome:
         run.deadline = (time.monotonic() + deadline) / 2
 
     def lift() -> None:
-        run.deadline = deadline
+        run.deadline, run.cut_by = deadline, None
 
     try:
         return attrs.evolve(prove(run, Effort(), lift), delegate=Exact())

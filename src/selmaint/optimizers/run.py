@@ -15,9 +15,11 @@ from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.features import features_of
 from selmaint.problem.limits import Limits
 from selmaint.problem.problem import Problem
-from selmaint.problem.result import Progress
+from selmaint.problem.result import Progress, StopReason
 from selmaint.support.values import Bools, Floats, Ints
 from selmaint.support.wording import show
+
+_HEARTBEAT = 0.2  # seconds
 
 
 @attrs.frozen(eq=False)
@@ -52,6 +54,7 @@ class Run:
     Attributes:
         bound: A proven bound on the loss, for the result of a run that Ctrl-C ends.
         history: The progress at each improvement.
+        cut_by: The limit that the optimizer has been told of, if any.
     """
 
     def __init__(
@@ -69,7 +72,9 @@ class Run:
         self.features = features_of(problem, self.judge.evaluator)
         self.bound: float | None = None
         self.history: list[Progress] = []
-        self._callback = progress
+        self.most_evaluations = math.inf
+        self.cut_by: StopReason | None = None
+        self._callback, self._next_report = progress, 0.0
         self._now = Progress(0.0, 0, None)
         self._evaluations = 0
         self._best: tuple[tuple[float, ...], Ints] | None = None
@@ -79,13 +84,32 @@ class Run:
         return None if self._best is None else self._best[1].copy()
 
     def asking(self, objective: Objective, limits: Limits) -> "Run":
-        """Another question of the same plant, by the same deadline."""
+        """Another question of the same plant, by the same deadline and for the same caller."""
         problem = attrs.evolve(self.problem, objective=objective, limits=limits)
         evaluator = self.judge.evaluator
-        return Run(problem, self.rng, self.deadline, evaluator=evaluator)
+        return Run(problem, self.rng, self.deadline, None, lambda _: self.report(0), evaluator)
 
     def expired(self) -> bool:
-        return time.monotonic() >= self.deadline
+        """It also keeps the caller informed, since every long loop asks."""
+        now = time.monotonic()
+        if now > self._next_report:
+            self._next_report = now + _HEARTBEAT
+            self.report(0)
+        if self._evaluations >= self.most_evaluations:
+            self.cut_by = self.cut_by or "evaluation-limit"
+        elif now >= self.deadline:
+            self.cut_by = self.cut_by or "time-limit"
+        else:
+            return False
+        return True
+
+    @property
+    def evaluations(self) -> int:
+        return self._evaluations
+
+    def silence(self) -> None:
+        """Ctrl-C has come: end whatever looks at the clock, and call the caller no more."""
+        self.deadline, self.cut_by, self._callback = -math.inf, "interrupted", None
 
     def tick(self) -> None:
         """Heed the deadline from deep inside a search."""

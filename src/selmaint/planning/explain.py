@@ -14,7 +14,7 @@ from selmaint.optimizers.base import Outcome
 from selmaint.optimizers.exact.options.kinds import Kinds
 from selmaint.optimizers.run import Run
 from selmaint.planning.obstacles import why_infeasible
-from selmaint.planning.solve import carrying, optimized, settings, stage
+from selmaint.planning.solve import carried, carrying, optimized, settings, stage
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.layout import Layout
 from selmaint.problem.problem import Problem
@@ -22,7 +22,7 @@ from selmaint.problem.result import GAP, Progress, Result, Status, relative_gap
 from selmaint.problem.what_if import target_array
 from selmaint.support.arrays import numbered, ranks
 from selmaint.support.values import EMPTY, FrozenMap, Ints
-from selmaint.support.wording import Known, show
+from selmaint.support.wording import Known, preformatted, show
 from selmaint.system.states import State
 
 
@@ -75,6 +75,9 @@ class Explanation:
 
         return explanation_summary(self)
 
+    def _repr_html_(self) -> str:
+        return preformatted(str(self))
+
 
 def explain(
     result: Result,
@@ -109,7 +112,8 @@ def explain(
         run = Run(
             problem, np.random.default_rng(seed), deadline, start, watch, evaluator.holding(at, to)
         )
-        found.append(_alternative(run, optimized(optimizer, run), at))
+        with carried():
+            found.append(_alternative(run, optimized(optimizer, run), at))
     return Explanation(
         result=result,
         component=component,

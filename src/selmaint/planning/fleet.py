@@ -1,8 +1,9 @@
 """Many problems at once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future
 from functools import partial
+from typing import Any
 
 import attrs
 
@@ -37,33 +38,34 @@ def solve_many(
     """
     if not isinstance(problems, Iterable):
         raise InputError(f"found {show(problems)}, expected a list of problems", "problems")
+    problems, chosen = list(problems), settings(optimizer, seed, time_limit)
+    return run_all([partial(solved, problem, *chosen) for problem in problems], executor)
+
+
+def run_all(
+    jobs: Sequence["partial[Result]"], executor: Executor | None
+) -> list[Result | Exception]:
+    """The first argument of each job is its problem."""
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise InputError(f"found {show(executor)}, expected a running Executor", "executor")
-    problems, chosen = list(problems), settings(optimizer, seed, time_limit)
     futures: list[Future[Result]] = []
-    answers: list[Callable[[], Result]] = []
     try:
-        for problem in problems:
-            if executor is None:
-                answers.append(partial(solved, problem, *chosen))
-            else:
-                futures.append(_submitted(executor, problem, *chosen))
-                answers.append(futures[-1].result)
-        return list(map(_settled, answers, problems))
+        for job in () if executor is None else jobs:
+            futures.append(_submitted(executor, job))
+        answers: Sequence[Callable[[], Result]] = [future.result for future in futures] or jobs
+        return [_settled(answer, job.args[0]) for answer, job in zip(answers, jobs, strict=True)]
     finally:
         for future in futures:
             future.cancel()  # only those that Ctrl-C left waiting
 
 
-def _submitted(
-    executor: Executor, problem: Problem, optimizer: Optimizer, seed: int, time_limit: float
-) -> Future[Result]:
+def _submitted(executor: Any, job: "partial[Result]") -> Future[Result]:
     try:
-        return executor.submit(solved, problem, optimizer, seed, time_limit)
+        future: Future[Result] = executor.submit(job.func, *job.args, **job.keywords)
     except Exception as error:
-        failed: Future[Result] = Future()
-        failed.set_exception(error)
-        return failed
+        future = Future()
+        future.set_exception(error)
+    return future
 
 
 def _settled(answer: Callable[[], Result], problem: Problem) -> Result | Exception:

@@ -1,9 +1,10 @@
 """Run an optimizer, and trust nothing that it returns."""
 
+import logging
 import math
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import attrs
@@ -23,6 +24,8 @@ from selmaint.problem.what_if import target_array
 from selmaint.support.values import Ints, number, whole
 from selmaint.support.wording import show
 from selmaint.system.states import State
+
+_log = logging.getLogger("selmaint")  # only below WARNING, so it is silent until a host asks
 
 
 def solve(
@@ -111,30 +114,41 @@ def solved(
     progress: Callable[[Progress], object] | None = None,
     *,
     keep_on_interrupt: bool = False,
+    evaluations: float = math.inf,
 ) -> Result:
     began = time.monotonic()
     checked_problem(problem)
     optimizer, seed, time_limit = settings(optimizer, seed, time_limit)
     first = None if start is None else _starting_plan(problem, start)
     run = Run(problem, np.random.default_rng(seed), began + time_limit, first, carrying(progress))
+    run.most_evaluations, outcome = evaluations, None
+    _log.debug("solving %d components with %r", run.layout.size, optimizer)
     try:
-        outcome = optimized(optimizer, run)
+        with carried():
+            outcome, cut_by = optimized(optimizer, run), run.cut_by
+            result = verdict(run, optimizer, outcome)
     except KeyboardInterrupt:
         if not keep_on_interrupt:
             raise
-        run.deadline = -math.inf
-        outcome = Outcome(trimmed_best(run), bound=run.bound, message="Interrupted.")
-    return verdict(run, optimizer, outcome)
+        run.silence()
+        outcome = outcome or Outcome(trimmed_best(run), bound=run.bound, message="Interrupted.")
+        result, cut_by = verdict(run, optimizer, outcome), run.cut_by
+    proven, seconds = result.status in ("optimal", "infeasible"), time.monotonic() - began
+    reason = cut_by if cut_by and not proven else "finished"
+    _log.info("%s by %s in %.3f s (%s)", result.status, result.optimizer, seconds, reason)
+    return attrs.evolve(result, stop_reason=reason, seconds=seconds, evaluations=run.evaluations)
 
 
-def optimized(optimizer: Optimizer, run: Run) -> Outcome:
+@contextmanager
+def carried() -> Iterator[None]:
+    """Raises again what the callback from `carrying` raised."""
     try:
-        return _optimize(optimizer, run)
+        yield
     except _CallbackError as carrier:
         raise carrier.__cause__ or carrier from None
 
 
-def _optimize(optimizer: Optimizer, run: Run) -> Outcome:
+def optimized(optimizer: Optimizer, run: Run) -> Outcome:
     name = OPTIMIZERS.label(optimizer)
     if run.start is not None:
         run.evaluate(run.start)

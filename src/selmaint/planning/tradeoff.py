@@ -18,7 +18,7 @@ from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.result import Progress, Result
 from selmaint.problem.rows import LOSS, AtLevel, Below, Named, Risk, Row, resources_of
 from selmaint.support.values import flag, number, one_of, optional, probability, whole
-from selmaint.support.wording import show
+from selmaint.support.wording import preformatted, show
 from selmaint.system.states import Scale, State
 
 _FEW = 10
@@ -60,6 +60,13 @@ class Tradeoff:
         from selmaint.io.curve import tradeoff_summary
 
         return tradeoff_summary(self)
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """A flat dict for each point, for a DataFrame or a database."""
+        return list(self.to_dict()["points"])
+
+    def _repr_html_(self) -> str:
+        return preformatted(str(self))
 
 
 def tradeoff(

@@ -2,7 +2,7 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import attrs
@@ -60,11 +60,11 @@ def frozen_fields(plugin: Any) -> dict[str, Callable[[Any], Any]]:
     return {name: freeze for name, value in given.items() if type(value) in (list, dict) and value}
 
 
-def build(plugin: type[Base], given: Mapping[str, Any]) -> Base:
+def build(plugin: type[Base], given: Mapping[str, Any], checked: Collection[str] = ()) -> Base:
     """Make a plug-in from parameters as a file or a command line gives them.
 
     Numbers, text and booleans are held to their annotations, because a plug-in that has no
-    validators would otherwise compute with whatever the file says.
+    validators would otherwise compute with whatever the file says. The caller has `checked` some.
     """
     fields, faults, values = parameters(plugin), Faults(), {}
     known = Known("parameter", fields)
@@ -72,7 +72,7 @@ def build(plugin: type[Base], given: Mapping[str, Any]) -> Base:
         with faults.under(str(name)):
             if name not in fields:
                 raise InputError(known.unknown(name))
-            values[name] = _conformed(freeze(value), fields[name])
+            values[name] = value if name in checked else _conformed(freeze(value), fields[name])
     missing = [n for n, f in fields.items() if f.default is attrs.NOTHING and n not in given]
     for name in missing:
         faults.add(name, f"is missing; {plugin.__name__} needs a value for it")
@@ -90,7 +90,7 @@ def build(plugin: type[Base], given: Mapping[str, Any]) -> Base:
 
 
 def _conformed(value: Any, field: "attrs.Attribute[Any]") -> Any:
-    if field.converter is not None or field.name == "level":  # a level is checked as a state
+    if field.converter is not None:
         return value
     if get_origin(field.type) is Literal and value not in get_args(field.type):
         raise InputError(

@@ -8,7 +8,7 @@ import attrs
 from selmaint.errors import Faults, InputError
 from selmaint.support.values import EMPTY, FrozenMap, by_name, number, optional, probability, settle
 from selmaint.support.wording import show
-from selmaint.system.states import Scale, State
+from selmaint.system.states import FloatsByLevel, Scale, State
 
 SLACK = 1e-9  # relative: how far rounding may take a plan past a limit, or apart from an equal
 RISK_SLACK = 1e-15  # absolute, on what a floor allows: a float cannot hold one more exactly
@@ -45,9 +45,9 @@ class Limits:
 
     cost: float | None = None
     time: float | None = None
-    reliability: Mapping[State, float] = EMPTY
+    reliability: FloatsByLevel = EMPTY
     expected_loss: float | None = None
-    condition: Mapping[State, float] = EMPTY
+    condition: FloatsByLevel = EMPTY
     resources: Mapping[str, float] = EMPTY
 
     def __attrs_post_init__(self) -> None:

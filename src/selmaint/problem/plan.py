@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from selmaint.support.values import EMPTY
+from selmaint.support.wording import preformatted
 from selmaint.system.states import State
 
 
@@ -104,3 +105,15 @@ class Plan:
         from selmaint.io.encode import encode_plan
 
         return encode_plan(self)
+
+    def to_records(self) -> list[dict[str, Any]]:
+        """A flat dict for each row of the work orders, for a DataFrame or a database."""
+        from selmaint.io.orders.write import order_rows
+
+        headers, *rows = order_rows(self.actions)
+        return [dict(zip(headers, row, strict=True)) for row in rows]
+
+    def _repr_html_(self) -> str:
+        from selmaint.io.summary import orders_summary
+
+        return preformatted(orders_summary(self))

@@ -21,6 +21,7 @@ from selmaint.savings.models import Independent
 from selmaint.support.values import (
     EMPTY,
     FrozenMap,
+    as_given,
     by_name,
     instance,
     one_of,
@@ -29,7 +30,7 @@ from selmaint.support.values import (
     settle,
     text,
 )
-from selmaint.support.wording import Known, fold, listing, show
+from selmaint.support.wording import Known, fold, listing, preformatted, show
 from selmaint.system.matrices import Untimed, read_by_state
 from selmaint.system.states import Scale, state_names
 from selmaint.system.system import System, with_levels_found
@@ -77,7 +78,7 @@ class Problem:
     state_order: Literal["worst-first", "best-first"] = attrs.field(
         default="worst-first", kw_only=True
     )
-    loss: Sequence[float] | None = attrs.field(default=None, kw_only=True)
+    loss: Sequence[float] | None = attrs.field(default=None, kw_only=True, converter=as_given)
     site_losses: Mapping[str, Sequence[float]] = attrs.field(default=EMPTY, kw_only=True)
     mission: float | None = attrs.field(default=None, kw_only=True)
     units: Mapping[str, str] = attrs.field(default=EMPTY, kw_only=True)
@@ -207,6 +208,11 @@ class Problem:
         from selmaint.io.encode import encode_problem
 
         return encode_problem(self)
+
+    def _repr_html_(self) -> str:
+        from selmaint.io.summary import problem_summary
+
+        return preformatted("\n".join(filter(None, (self.name, problem_summary(self)))))
 
 
 def unused(name: Any, named: Iterable[str]) -> str:

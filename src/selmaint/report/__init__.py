@@ -1,10 +1,10 @@
 """Plots and the HTML page. Their libraries are imported only when one is drawn."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 
 from selmaint.errors import InputError, needs_extra
-from selmaint.io.files import FilePath, check_writable, path_name, write_bytes
+from selmaint.io.files import File, ending, path_name
+from selmaint.io.saving import check_writable, write_bytes
 from selmaint.planning.solve import stage
 from selmaint.planning.tradeoff import Tradeoff
 from selmaint.problem.plan import Plan
@@ -14,10 +14,10 @@ from selmaint.support.wording import show
 from selmaint.system.states import State
 
 
-def check_report_target(path: FilePath) -> None:
+def check_report_target(path: File) -> None:
     """Refuse a report that could not be made, before any long work is done for it."""
     check_writable(path)
-    if Path(path).suffix.lower() not in ("", ".html", ".htm"):
+    if ending(path) not in ("", ".html", ".htm"):
         raise InputError(
             "a report is HTML; end the name in .html, and print it for a PDF", path_name(path)
         )
@@ -28,7 +28,7 @@ def check_report_target(path: FilePath) -> None:
 
 def write_report(
     result: Result,
-    path: FilePath,
+    path: File,
     *,
     tradeoff: Tradeoff | None = None,
     time_limit: float | None = None,
@@ -39,7 +39,7 @@ def write_report(
 
     Args:
         result: What `solve` returned, with or without a plan.
-        path: The file to write. If writing fails, an earlier file is left whole.
+        path: A path, or an open file. If writing fails, an earlier file is left whole.
         tradeoff: The curve to show. By default one is worked out, in up to 30 solves.
         time_limit: Seconds for each of those solves.
         plan: A planner's own plan, or its targets, to show beside the result's.

@@ -12,6 +12,7 @@ from selmaint.io.curve import at_level, heading, measure, other_limits, varied
 from selmaint.io.overview import condition_shares, with_unit
 from selmaint.io.summary import aim
 from selmaint.io.words import Words
+from selmaint.planning.compare import Comparison
 from selmaint.planning.tradeoff import Tradeoff, main_level
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem, checked_problem
@@ -22,6 +23,7 @@ from selmaint.report.style import (
     ACCENT,
     DARK,
     MUTED,
+    Drawn,
     axes_for,
     ink_on,
     legend,
@@ -47,7 +49,7 @@ def cumulative(
     resource: str = "cost",
     *,
     ax: Axes | None = None,
-) -> Axes:
+) -> Drawn:
     """A resource as the repairs add up, with and without savings: the paper's Figure 6."""
     resources = resources_of(checked_problem(problem).system)
     with located("resource"):
@@ -77,7 +79,7 @@ def weakest(
     level: State | None = None,
     count: int = 10,
     ax: Axes | None = None,
-) -> Axes:
+) -> Drawn:
     """The `count` subsystems that are likeliest to miss a level after the plan.
 
     The level is by default the one that `selmaint.tradeoff` would take.
@@ -107,7 +109,7 @@ def weakest(
     return ax
 
 
-def condition(problem: Problem, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
+def condition(problem: Problem, plan: Plan | None = None, *, ax: Axes | None = None) -> Drawn:
     """The share of all size in each state: now, and after the mission without and with the plan."""
     shares, scale = condition_shares(checked_problem(problem), plan), Scale.of(problem)
     ax, table, left = axes_for(ax, 2.2), np.array(list(shares.values())), np.zeros(len(shares))
@@ -130,7 +132,7 @@ def _percent(chance: float) -> str:
     return f"{100 * chance:.3g}%"
 
 
-def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = None) -> Axes:
+def tradeoff(curve: Tradeoff, plan: Plan | None = None, *, ax: Axes | None = None) -> Drawn:
     """A trade-off curve, with a plan marked on it. Past 0.99, each further 9 gets equal room."""
     ax = axes_for(ax)
     found = [(x, r) for x, r in zip(curve.at, curve.results, strict=True) if r.plan]
@@ -171,17 +173,27 @@ def _nines(reliability: Floats) -> Floats:
     return np.asarray(-np.log10(np.maximum(1 - reliability, 10.0**-_MOST_NINES)))
 
 
-def convergence(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The best value found against the number of evaluations. Draw several on one `ax`."""
-    ax = axes_for(ax)
-    steps = [(max(now.evaluations, 1), now.value) for now in result.history]
-    ax.plot(
-        *np.reshape(np.array(steps, dtype=float), (-1, 2)).T,
-        ".-",
-        drawstyle="steps-post",
-        label=result.optimizer,
-    )
-    ax.set_xscale("log" if steps else "linear")
+def convergence(
+    result: Result | Comparison, *, problem: str | None = None, ax: Axes | None = None
+) -> Drawn:
+    """The best value found against the number of evaluations.
+
+    Of a comparison, it draws every run on one `problem`, by default the first.
+    """
+    if isinstance(result, Comparison):
+        labels = list(dict.fromkeys(trial.problem for trial in result.trials))
+        with located("problem"):
+            chosen = one_of(*labels)(problem or labels[0])
+        runs = [(t.optimizer, t.result) for t in result.trials if t.result and t.problem == chosen]
+    else:
+        runs = [(result.optimizer, result)]
+    ax, colours = axes_for(ax), dict[str, Any]()
+    for name, run in runs:
+        steps = np.array([(max(now.evaluations, 1), now.value) for now in run.history], dtype=float)
+        look: dict[str, Any] = {"color": colours[name]} if name in colours else {"label": name}
+        (line,) = ax.plot(*steps.reshape(-1, 2).T, ".-", drawstyle="steps-post", **look)
+        colours[name] = line.get_color()
+    ax.set_xscale("log" if any(run.history for _, run in runs) else "linear")
     legend(ax)
-    goal = aim(result.problem)
+    goal = aim(runs[0][1].problem) if runs else "best"
     return plain(ax, "Evaluations", f"{goal[0].upper()}{goal[1:]} so far")

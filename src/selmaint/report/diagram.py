@@ -19,6 +19,7 @@ from selmaint.report.style import (
     ACCENT,
     MUTED,
     WIDTH,
+    Drawn,
     axes_for,
     ink_on,
     legend,
@@ -54,7 +55,7 @@ def block_diagram(
     *,
     subsystems: Iterable[str] | None = None,
     ax: Axes | None = None,
-) -> Axes:
+) -> Drawn:
     """The system coloured by state: after the plan, or as it is now if there is none.
 
     Where boxes would not fit on a page, each component is a tile, in the order of the series.

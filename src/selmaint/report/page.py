@@ -6,8 +6,8 @@ import threading
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
+from importlib.resources import files
 from io import StringIO
-from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -40,13 +40,13 @@ _DRAWING = threading.Lock()  # matplotlib's settings are global
 def render(result: Result, curves: list[Tradeoff], edited: Plan | None) -> str:
     problem, plan = result.problem, result.plan
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
+    template = files("selmaint.report").joinpath("page.html").read_text(encoding="utf-8")
     environment.filters.update(amount=amount, counted=counted)
     actions = listed = plan.actions if plan else ()
     if len(actions) > _LISTED:
@@ -55,7 +55,7 @@ def render(result: Result, curves: list[Tradeoff], edited: Plan | None) -> str:
     many = len(listed) < len(actions)
     case = Appraisal(problem, plan) if plan else None
     lost = brief.lost_if_dropped(case) if case else ("", {})
-    return environment.get_template("page.html").render(
+    return environment.from_string(template).render(
         result=result,
         problem=problem,
         plan=plan,

@@ -1,10 +1,11 @@
 """What all plots share. Nothing is told by hue alone: marks differ in lightness and in shape."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from selmaint.support.values import Floats
 from selmaint.support.wording import printable
@@ -12,16 +13,27 @@ from selmaint.support.wording import printable
 DARK, MUTED, ACCENT = "#17365d", "#6b7280", "#c2570c"
 WIDTH = 7.2  # inches: the text width of a printed page
 
+if TYPE_CHECKING:
 
-def axes_for(ax: Axes | None, height: float = 3.2) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot
+    class Drawn(Axes):
+        """Axes whose `figure` a type checker will let a caller save."""
 
-    return pyplot.figure(figsize=(WIDTH, height), layout="constrained").add_subplot()
+        @property
+        def figure(self) -> Figure: ...
+
+else:
+    Drawn = Axes
 
 
-def plain(ax: Axes, x: str, y: str) -> Axes:
+def axes_for(ax: Axes | None, height: float = 3.2) -> Drawn:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=(WIDTH, height), layout="constrained").add_subplot()
+    return cast(Drawn, ax)
+
+
+def plain(ax: Axes, x: str, y: str) -> Drawn:
     """Label a chart, and take away what is not needed to read it."""
     ax.set_xlabel(x, parse_math=False, fontsize=9)
     ax.set_ylabel(y, parse_math=False, fontsize=9)
@@ -29,7 +41,7 @@ def plain(ax: Axes, x: str, y: str) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#e5e7eb", linewidth=0.6)
     ax.set_axisbelow(True)
-    return ax
+    return cast(Drawn, ax)
 
 
 def legend(ax: Axes, **options: Any) -> None:

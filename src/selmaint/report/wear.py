@@ -1,22 +1,17 @@
 """The plot of a fit."""
 
-from io import BytesIO
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from selmaint.errors import InputError
-from selmaint.report.style import MUTED, WIDTH, axes_for, legend, plain, short, state_colours
+from selmaint.report.style import MUTED, Drawn, axes_for, legend, plain, short, state_colours
 from selmaint.support.wording import Known
 from selmaint.wear.chain import Chances
 from selmaint.wear.fit import Fit
 
-_MOST_PANELS = 60
 
-
-def wear(fit: Fit, type: str | None = None, *, ax: Axes | None = None) -> Axes:
+def wear(fit: Fit, type: str | None = None, *, ax: Axes | None = None) -> Drawn:
     """The share of one type's assets in each state, over the time since they were new.
 
     The type is by default the first. The dashed lines are the share that has failed, with every
@@ -42,13 +37,3 @@ def wear(fit: Fit, type: str | None = None, *, ax: Axes | None = None) -> Axes:
     return plain(
         ax, f"{(fit.unit or 'time').capitalize()} since new, with no repair", "Share of assets"
     )
-
-
-def wear_picture(fit: Fit, kind: str) -> bytes:
-    """A panel for each type, as a file of some kind."""
-    names, content = list(fit.types)[:_MOST_PANELS], BytesIO()
-    figure = Figure((WIDTH, 2.8 * len(names)), layout="constrained")
-    for at, name in enumerate(names, start=1):
-        wear(fit, name, ax=figure.add_subplot(len(names), 1, at))
-    figure.savefig(content, format=kind, dpi=120)
-    return content.getvalue()

@@ -98,7 +98,8 @@ class SavingModel(ABC):
         }
         scope = one_of(*SCOPES)
         checks |= {"batch_scope": scope} if has_batch_scope(self) else {}
-        settle(self, **(frozen_fields(self) | checks), setup=number, setup_scope=scope)
+        checks |= {"setup": number, "setup_scope": scope}
+        settle(self, **(frozen_fields(self) | checks))
 
     @abstractmethod
     def batch_total(self, single: float, count: int, repair: Repair) -> float:

@@ -200,3 +200,8 @@ def thaw(value: Any) -> Any:
     if is_list(value):
         return [thaw(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
+
+
+def as_given(value: Any) -> Any:
+    """A converter that tells type checkers that a field takes arrays too. `settle` checks it."""
+    return value

@@ -102,3 +102,10 @@ class Known:
         else:
             advice = f"expected one of {listing(self.names)}" if self.names else "there are none"
         return f"unknown {self.noun} {show(value)}; {advice}"
+
+
+def preformatted(text: str) -> str:
+    """Text as a notebook shows it."""
+    from html import escape
+
+    return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(text)}</pre>'

@@ -9,6 +9,7 @@ from selmaint.errors import Faults, InputError, located
 from selmaint.support.values import (
     EMPTY,
     FrozenMap,
+    as_given,
     instance,
     number,
     optional,
@@ -45,17 +46,19 @@ class ComponentType:
     """
 
     name: str
-    transition: Sequence[Sequence[float]] = attrs.field(hash=False, repr=False)
-    cost: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False)
+    transition: Sequence[Sequence[float]] = attrs.field(hash=False, repr=False, converter=as_given)
+    cost: Sequence[Sequence[float | None]] = attrs.field(hash=False, repr=False, converter=as_given)
     time: Sequence[Sequence[float | None]] = attrs.field(
-        default=cast(Any, None), hash=False, repr=False
+        default=cast(Any, None), hash=False, repr=False, converter=as_given
     )
     capacity: Sequence[float] | None = attrs.field(
-        default=None, kw_only=True, hash=False, repr=False
+        default=None, kw_only=True, hash=False, repr=False, converter=as_given
     )
-    loss: Sequence[float] | None = attrs.field(default=None, kw_only=True, hash=False, repr=False)
+    loss: Sequence[float] | None = attrs.field(
+        default=None, kw_only=True, hash=False, repr=False, converter=as_given
+    )
     uses: Mapping[str, Sequence[Sequence[float | None]]] = attrs.field(
-        default=EMPTY, kw_only=True, hash=False, repr=False
+        default=EMPTY, kw_only=True, hash=False, repr=False, converter=as_given
     )
 
     def __attrs_post_init__(self) -> None:

@@ -1,7 +1,7 @@
 """What a problem calls its states, and the translation to positions from 0 (failed) upwards."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Generic
+from typing import Any, Generic, TypeAlias
 
 import attrs
 
@@ -12,6 +12,7 @@ from selmaint.support.wording import fold, listing, show
 MOST_STATES = 32
 
 State = int | str
+FloatsByLevel: TypeAlias = Mapping[Any, float]  # keys are invariant, so `State` would refuse a dict
 
 
 def check_state_count(count: int) -> None:

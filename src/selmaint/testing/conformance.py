@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from selmaint.errors import InputError
 from selmaint.objectives.base import Objective, PricedObjective
@@ -12,6 +12,9 @@ from selmaint.savings.base import SavingModel
 from selmaint.support.wording import show
 from selmaint.testing import common_checks, objective_checks, optimizer_checks, saving_checks
 from selmaint.testing.samples import Plugin, sample_problems
+
+if TYPE_CHECKING:
+    import pytest
 
 Check = Callable[[Any, Sequence[Problem]], None]
 
@@ -64,7 +67,9 @@ def check_plugin(plugin: Plugin, *, problems: Iterable[Problem] = ()) -> None:
         raise AssertionError("\n".join(map(str, failures))) from failures[0].__cause__
 
 
-def parametrize_with_checks(plugins: Iterable[Plugin], *, problems: Iterable[Problem] = ()) -> Any:
+def parametrize_with_checks(
+    plugins: Iterable[Plugin], *, problems: Iterable[Problem] = ()
+) -> "pytest.MarkDecorator":
     """A pytest decorator that makes one test of each check of each plug-in.
 
     The test takes the arguments `plugin` and `check`, and calls `check(plugin)`.

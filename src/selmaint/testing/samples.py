@@ -7,7 +7,7 @@ from functools import cache
 import attrs
 
 from selmaint.errors import DeclinedError
-from selmaint.io.load import load_example
+from selmaint.io.examples import load_example
 from selmaint.objectives.base import Objective
 from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinCost, MinTotalCost
 from selmaint.optimizers.base import Optimizer

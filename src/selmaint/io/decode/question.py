@@ -64,7 +64,7 @@ def decode_objective(data: Any, scale: Scale | None, system: System | None) -> O
         with faults.under("level"):
             given["level"] = scale.label(scale.level(given["level"]))
     with faults.under():
-        objective = build(plugin, given)
+        objective = build(plugin, given, checked=["level"])  # as a state
     faults.raise_any()
     return fitted(objective, scale, system) if scale and system else objective
 

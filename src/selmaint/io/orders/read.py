@@ -1,14 +1,13 @@
 """Read work orders back."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import attrs
 
 from selmaint.errors import Faults, InputError, located
 from selmaint.io.document import parse_document
-from selmaint.io.files import is_path, path_name, read_bytes
+from selmaint.io.files import Content, ending, is_path, path_name, read_bytes
 from selmaint.io.orders.formulas import unguarded
 from selmaint.io.tables.columns import WORK_ORDERS
 from selmaint.io.tables.grid import Cell, text_of, trim
@@ -39,7 +38,8 @@ def read_work_orders(problem: Problem, source: TableSource) -> dict[str, State]:
     components = {component.id: component for component in problem.system.components}
     faults = Faults()
     path: Any = table.source
-    is_json = is_path(path) and Path(path).suffix.lower() == ".json"
+    is_json = (is_path(path) or isinstance(path, Content)) and ending(path) == ".json"
+    is_json |= isinstance(path, Content) and path.data.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"{"
     if is_json:
         table = _actions(table, path)
     sheet = Sheet(table, WORK_ORDERS, faults, [*components, *(scale.names or ())])

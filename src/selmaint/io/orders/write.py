@@ -4,31 +4,36 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from io import BytesIO, StringIO
-from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from selmaint.errors import InputError, needs_extra
+from selmaint.errors import InputError, located, needs_extra
 from selmaint.io.document import to_json
-from selmaint.io.files import FilePath, path_name, write_bytes
+from selmaint.io.files import File, ending, is_path, path_name
 from selmaint.io.orders.formulas import guarded
+from selmaint.io.saving import write_bytes
 from selmaint.io.tables.columns import WORK_ORDERS
 from selmaint.io.tables.workbook.cells import escaped
 from selmaint.problem.plan import Action, Plan
+from selmaint.support.values import one_of, optional
 from selmaint.support.wording import fold, show
 
 _HEADERS = ("component", "type", "subsystem", "from", "to", "cost", "time")
+_FORMATS = ("csv", "tsv", "xlsx", "json")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _LONGEST_CELL = 32_767  # characters: the most that Excel holds
 
 
-def write_work_orders(plan: Plan, path: FilePath) -> None:
+def write_work_orders(
+    plan: Plan, path: File, *, format: Literal["csv", "tsv", "xlsx", "json"] | None = None
+) -> None:
     """Write a plan's actions, a row each, with the components' `extra` columns.
 
     Text that looks like a formula stays text. If writing fails, an earlier file is left whole.
 
     Args:
         plan: The plan, such as `result.plan`.
-        path: A file that ends in `.csv`, `.tsv`, `.xlsx` or `.json`.
+        path: A path, or an open file.
+        format: By default, what the ending of its name says; or CSV, for an open file with none.
 
     Raises:
         InputError: The path has another ending, or cannot be written.
@@ -38,8 +43,10 @@ def write_work_orders(plan: Plan, path: FilePath) -> None:
         found = "a result with no plan" if plan is None else show(plan)
         raise InputError(f"found {found}, expected a Plan, such as result.plan", "plan")
     name = path_name(path)
-    kind = Path(path).suffix.lower()[1:]
-    if kind not in ("csv", "tsv", "xlsx", "json"):
+    with located("format"):
+        optional(one_of(*_FORMATS))(format)
+    kind = format or ending(path)[1:] or ("" if is_path(path) else "csv")
+    if kind not in _FORMATS:
         raise InputError("has an unknown ending; use .csv, .tsv, .xlsx or .json", name)
     content = (
         to_json(plan.to_dict()).encode()

@@ -9,7 +9,7 @@ import attrs
 
 from selmaint.errors import Faults, InputError
 from selmaint.io.charsets import decode_text
-from selmaint.io.files import is_path, path_name, read_bytes
+from selmaint.io.files import Content, is_path, path_name, read_bytes
 from selmaint.io.tables.columns import Columns
 from selmaint.io.tables.delimited import text_grids
 from selmaint.io.tables.grid import Grid, Row, text_of
@@ -69,7 +69,7 @@ class HeaderSearch:
                     unknown = Known("field", columns.fields).unknown(field)
                     raise InputError(unknown, f"{columns.table} {key}")
         source: Any = table.source
-        if not is_path(source):
+        if not (is_path(source) or isinstance(source, Content)):
             return self._scan(record_grid(source, columns.table), 1)
         name, content = path_name(source), read_bytes(source)
         if content.startswith(b"\xd0\xcf\x11\xe0"):

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
 import attrs
 
 from selmaint.errors import InputError, remedy
-from selmaint.io.files import FilePath, is_path
+from selmaint.io.files import Content, File, content_of, is_open, is_path
 from selmaint.support.values import (
     EMPTY,
     by_name,
@@ -24,6 +24,18 @@ from selmaint.support.wording import show
 DATE_ORDERS = ("day-first", "month-first")
 
 
+class Frame(Protocol):
+    """A DataFrame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+    def to_dict(self, *args: Any, **kwargs: Any) -> Any: ...
+
+
+Rows: TypeAlias = Iterable[Mapping[Any, Any]] | Frame
+
+
 @attrs.frozen
 class Table:
     """A table, with options for reading it. Most tables need none, and can be given as they are.
@@ -31,7 +43,7 @@ class Table:
     Rows are chosen by `keep`, then `latest`, and then `skip`.
 
     Attributes:
-        source: The path of a CSV, TSV or xlsx file, or an iterable of row mappings.
+        source: A CSV, TSV or xlsx file, by its path or open; a DataFrame; or row mappings.
         columns: The header of a column by field, such as `{"state": "Last survey"}`, where the
             usual spellings do not find it or find two. A list of headers is joined with "/".
         sheet: The worksheet, if more than one has the right columns.
@@ -49,7 +61,7 @@ class Table:
             the mission.
     """
 
-    source: FilePath | Iterable[Mapping[str, Any]]
+    source: File | Content | Rows
     columns: Mapping[str, str | Sequence[str]] = attrs.field(default=EMPTY, kw_only=True)
     sheet: str | None = attrs.field(default=None, kw_only=True)
     encoding: str | None = attrs.field(default=None, kw_only=True)
@@ -81,7 +93,7 @@ class Table:
         )
 
 
-TableSource: TypeAlias = Table | FilePath | Iterable[Mapping[str, Any]]
+TableSource: TypeAlias = Table | File | Rows
 
 OPTIONS = tuple(attrs.fields_dict(Table))[1:]
 
@@ -102,8 +114,12 @@ def option(table: str, key: str, value: str | Mapping[str, str], flag: str = "")
 
 
 def _source(source: Any) -> Any:
-    if is_path(source) or (
-        isinstance(source, Iterable) and not isinstance(source, Mapping | bytes)
+    if is_open(source):
+        return content_of(source)
+    if (
+        is_path(source)
+        or isinstance(source, Content)
+        or (isinstance(source, Iterable) and not isinstance(source, Mapping | bytes))
     ):
         return source
     raise InputError(f"found {show(source)}, expected a path, or an iterable of row mappings")

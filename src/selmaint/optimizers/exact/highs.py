@@ -2,11 +2,12 @@
 
 import os
 import threading
-from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache, partial
 from typing import Any
 
 from selmaint.optimizers.run import Run
+
+_GLANCE, _GRACE = 0.05, 0.4  # seconds
 
 
 @cache
@@ -26,32 +27,54 @@ def new_highs(**options: Any) -> Any:
     return highs
 
 
-def run_watched(highs: Any, run: Run) -> BaseException | None:
-    """Solve, reporting progress meanwhile. Returns what stopped it early, such as Ctrl-C.
+def release(highs: Any) -> None:
+    """End this thread's pool, which would refuse a host's own run with other `threads`."""
+    highs.resetGlobalScheduler(False)
+
+
+class Watched:
+    """A solve that reports progress meanwhile.
 
     HiGHS swallows an exception that is raised in its callbacks, where a signal would land. So it
-    runs in a thread of its own, and this one waits.
+    runs in a thread of its own, and the caller's waits.
+
+    Attributes:
+        interruption: What stopped it early, such as Ctrl-C.
+        ended: False if HiGHS was slow to obey. It then stops by itself, and must not be read.
     """
-    stop = threading.Event()
 
-    def obey(event: Any) -> None:
-        if stop.is_set():
-            event.data_in.user_interrupt = True
+    def __init__(self, highs: Any, run: Run) -> None:
+        self._highs, self._stop, self._done = highs, threading.Event(), threading.Event()
+        self._failure: Exception | None = None
+        self.interruption: BaseException | None = None
+        stop = self._stop
 
-    def solve() -> None:
-        highs.run()
-        highs.resetGlobalScheduler(False)  # this thread's pool
+        def obey(event: Any) -> None:
+            if stop.is_set():
+                event.data_in.user_interrupt = True
 
-    highs.cbMipInterrupt.subscribe(obey)
-    with ThreadPoolExecutor(1) as thread:
+        highs.cbMipInterrupt.subscribe(obey)
         try:
-            running = thread.submit(solve)
-            while True:
+            try:
+                threading.Thread(target=self._solve).start()
+            except RuntimeError:  # some Pythons start no thread once the main one has ended
+                self._solve()
+            run.report(0)
+            while not self._done.wait(_GLANCE):
                 run.report(0)
-                if wait([running], timeout=0.05).done:
-                    break
+                run.tick()
         except BaseException as interruption:
+            self.interruption = interruption
             stop.set()
-            return interruption
-    running.result()
-    return None
+        self.ended = self._done.wait(_GRACE)
+        if self._failure is not None:
+            raise self._failure
+
+    def _solve(self) -> None:
+        try:
+            self._highs.run()
+            release(self._highs)
+        except Exception as failure:
+            self._failure = failure
+        finally:
+            self._done.set()

@@ -8,7 +8,7 @@ bound alone, so an inexact answer from that program costs time and nothing else.
 import numpy as np
 
 from selmaint.optimizers.exact.effort import MANY_ROWS
-from selmaint.optimizers.exact.highs import new_highs
+from selmaint.optimizers.exact.highs import new_highs, release
 from selmaint.optimizers.exact.knapsack import Knapsack
 from selmaint.support.values import Floats, Ints
 
@@ -38,11 +38,14 @@ class Pricer:
         self._lp.addCol(_PENALTY, 0, np.inf, self.rows, self._index[:-1], -np.ones(self.rows))
 
     def solve(self) -> None:
-        self._converge()
-        for _ in range(_MOST_ROUNDS):
-            if not self.knapsack.improve(self.prices):
-                break
+        try:
             self._converge()
+            for _ in range(_MOST_ROUNDS):
+                if not self.knapsack.improve(self.prices):
+                    break
+                self._converge()
+        finally:
+            release(self._lp)
 
     def _converge(self) -> None:
         knapsack = self.knapsack

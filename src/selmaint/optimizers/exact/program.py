@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selmaint.optimizers.exact.highs import new_highs, run_watched
+from selmaint.optimizers.exact.highs import Watched, new_highs
 from selmaint.optimizers.run import Run
 from selmaint.support.arrays import offsets
 from selmaint.support.values import Bools, Floats, Ints
@@ -60,10 +60,15 @@ class Program:
         if not relaxed:
             kinds = self.whole[kept].astype(np.uint8)
             highs.changeColsIntegrality(count, np.arange(count, dtype=index), kinds)
-        interruption = run_watched(highs, run)
+        watched, (values, reduced) = Watched(highs, run), np.zeros((2, len(kept)))
+        if not watched.ended:
+            return Answer(None, -np.inf, reduced, watched.interruption)
+        interruption = watched.interruption
 
         status, info, solution = highs.getModelStatus().name, highs.getInfo(), highs.getSolution()
-        values, reduced = np.zeros((2, len(kept)))
+        if status == "kInfeasible" and options.pop("mip_feasibility_tolerance", None):
+            # HiGHS can lose every solution at a tight tolerance, so it must agree at its own.
+            return self.solve(run, kept, **options)
         if status in ("kInfeasible", "kObjectiveBound"):
             return Answer(None, np.inf, reduced, interruption)
         bound = -np.inf

@@ -1,0 +1,7 @@
+"""Tells PyInstaller what it cannot see: the modules that are imported by name, and the data."""
+
+from pathlib import Path
+
+
+def hook_dirs() -> list[str]:
+    return [str(Path(__file__).parent)]
