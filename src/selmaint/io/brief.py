@@ -50,7 +50,8 @@ def beside_baseline(case: Appraisal) -> str:
 def binding(case: Appraisal) -> str:
     names = list(map(Words(case.problem).limit, case.binding()))
     subject = "The limit that binds is" if len(names) == 1 else "The limits that bind are"
-    return f"{subject} {joined(names)}." if names else ""
+    caution = " Easing only one of them may not help." * (len(names) > 1)
+    return f"{subject} {joined(names)}.{caution}" if names else ""
 
 
 def deferred(case: Appraisal, count: int) -> Listing | None:

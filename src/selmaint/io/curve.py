@@ -6,7 +6,7 @@ from typing import Any
 from selmaint.io.decode.keys import FORMAT
 from selmaint.io.overview import Listing, is_timed
 from selmaint.io.summary import achieved, text_table
-from selmaint.io.words import Words, odds
+from selmaint.io.words import Words, joined, odds
 from selmaint.objectives.builtin import MaxCondition, MaxReliability, MinExpectedLoss, MinTotalCost
 from selmaint.optimizers.judge import Judge
 from selmaint.planning.tradeoff import Tradeoff, is_counted, more
@@ -121,15 +121,21 @@ def held_back(curve: Tradeoff) -> str:
         return ""
     plan = plan_of(last.problem, judge.layout.highest)
     subject = f"The {short[0].bare_noun} is" if len(short) == 1 else "The other limits are"
-    needs = " and ".join(f"{row.noun} of {amount(taken[row])}" for row in short)
+    needs = joined([_quantity(row, taken[row]) for row in short])
     return (
         f"{subject} what ends the rise: doing everything would give "
         f"{achieved(last.problem, plan)}, and needs {needs}."
     )
 
 
+def _quantity(row: Resource, value: float) -> str:
+    if isinstance(row, Named):
+        return f"{amount(value)} of {show(row.name)}"
+    return f"{row.noun} of {amount(value)}"
+
+
 def curve_title(curve: Tradeoff) -> str:
-    kept = " and ".join(f"{row.noun} of {amount(x)}" for row, x in other_limits(curve).items())
+    kept = joined([_quantity(row, x) for row, x in other_limits(curve).items()])
     kept = "the other limits" if len(other_limits(curve)) > 2 else kept
     best = "best" if measure(curve) in ("reliability", "condition") else "least"
     each = varied(curve).bare_noun
@@ -142,7 +148,7 @@ def _a_little_more(curve: Tradeoff) -> str:
         return ""
     now, then = (achieved(result.problem, result.plan) for result in results if result.plan)
     noun = {"cost": "budget", "time": "time"}.get(curve.resource, show(curve.resource))
-    subject = f"{_step(curve).capitalize()} {noun}"
+    subject = f"{_step(curve).capitalize()} {'of ' * isinstance(varied(curve), Named)}{noun}"
     if now == then:
         return f"{subject} would leave {measure(curve)} at {now}."
     verb = "raise" if measure(curve) in ("reliability", "condition") else "lower"
