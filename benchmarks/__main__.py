@@ -1,4 +1,4 @@
-"""Print every benchmark as a Markdown table. A full run takes about 20 minutes."""
+"""Print every benchmark as a Markdown table. A full run takes about half an hour."""
 
 import os
 import platform
@@ -23,11 +23,12 @@ PARTS = {
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @click.option("--quick", is_flag=True, help="One seed and tiny sizes, to check that it all runs.")
-def main(parts, quick):
+@click.option("--seeds", default=3, help="How many seeds to run each recipe with.")
+def main(parts, quick, seeds):
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "highspy", "pymoo"))
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}")
     for part in parts or PARTS:
-        PARTS[part](*(([1], 0.01) if quick else ([1, 2, 3], 1)))
+        PARTS[part](*(([1], 0.01) if quick else (range(1, seeds + 1), 1)))
 
 
 main()

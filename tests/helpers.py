@@ -61,3 +61,11 @@ def allowed(component):
     top = len(component.type.cost) - 1 if component.at_most is None else component.at_most
     ends = range(max(component.state, component.at_least or 0), max(top, component.state) + 1)
     return [end for end in ends if component.type.cost[component.state][end] is not None]
+
+
+def example_files(name):
+    """A bundled example's paths: the problem as `source`, and tables by their stems."""
+    home = ROOT / "src" / "selmaint" / "examples" / name
+    if not home.is_dir():
+        return {"source": home.with_suffix(".toml")}
+    return {"source": home / f"{name}.toml"} | {p.stem: p for p in sorted(home.glob("*.csv"))}

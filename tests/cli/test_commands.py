@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import selmaint as sm
-from selmaint.io.load import example_names
+from selmaint.io.examples import example_names
 
 TABLES = [
     word

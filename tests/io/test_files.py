@@ -3,8 +3,7 @@ import json
 import pytest
 
 import selmaint as sm
-from selmaint.io.load import example_files
-from tests.helpers import faults
+from tests.helpers import example_files, faults
 
 TOML = example_files("paper-3a")["source"].read_text().replace("Paper example", "Café")
 

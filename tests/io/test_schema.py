@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from jsonschema import Draft202012Validator
 
 import selmaint as sm
-from selmaint.io.load import example_files, example_names
+from selmaint.io.examples import example_names
 from selmaint.io.schema import SCHEMAS, schema
 from selmaint.testing import problems
-from tests.helpers import ROOT, any_setup
+from tests.helpers import ROOT, any_setup, example_files
 
 VALIDATORS = {kind: Draft202012Validator(schema(kind)) for kind in SCHEMAS}
 

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import selmaint as sm
-from selmaint.io.load import example_files
-from tests.helpers import faults
+from tests.helpers import example_files, faults
 
 FILES = example_files("water-works")
 TABLES = ["components", "repairs", "transitions"]

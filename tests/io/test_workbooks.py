@@ -8,8 +8,7 @@ import openpyxl
 import pytest
 
 import selmaint as sm
-from selmaint.io.load import example_files
-from tests.helpers import faults
+from tests.helpers import example_files, faults
 
 HEADER = ["Asset ID", "Type", "Grade", "System", "At least"]
 

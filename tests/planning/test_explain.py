@@ -98,7 +98,7 @@ def test_losses_and_deferred_work_are_those_of_the_edited_plans(station):
     assert (first.cost, first.gain) == pytest.approx(
         (more.cost - plan.cost, more.value - plan.value)
     )
-    assert [row.name for row in case.binding()] == ["cost", "electricians", "impellers"]
+    assert [row.name for row in case.binding()] == ["cost", "electrician-hours", "impellers"]
 
 
 def test_the_cost_that_matches_the_baseline_is_the_least_that_does(works):

@@ -21,8 +21,8 @@ def test_without_the_other_limit_it_ends_at_doing_everything():
     everything = sm.evaluate(problem, {c.id: 3 for c in problem.system.components})
     free, held = sm.tradeoff(problem, keep_other_limit=False), sm.tradeoff(problem)
     assert (free.at[-1], free.results[-1].plan.actions) == (everything.cost, everything.actions)
-    assert "The break is what ends the rise" in str(held)
-    assert "ends the rise" not in str(free)
+    assert "The break is what holds it back" in str(held)
+    assert "holds it back" not in str(free)
 
 
 def test_floors_are_set_aside_and_choose_the_level():

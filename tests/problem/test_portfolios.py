@@ -115,7 +115,7 @@ def test_the_curve_draws_the_objective_and_the_least_budget_is_least():
     assert curve.results[curve.at.index(problem.limits.cost)].value == pytest.approx(
         sm.solve(problem).value
     )
-    assert "as the assets stand today, takes a budget of at least" in str(curve)
+    assert "as today before any more wear, takes a budget of at least" in str(curve)
     least = sm.tradeoff(problem, at=[0], reach=0.8).least.value
     short, enough = sm.tradeoff(problem, at=[least * 0.9999, least]).results
     assert short.value < 0.8 <= enough.value

@@ -1,5 +1,7 @@
 """The case for a plan: what to spend, what it buys, against what, and what is left."""
 
+import math
+
 from selmaint.io.overview import Listing, is_timed, resource_label, with_unit
 from selmaint.io.words import Words, joined, rounded, sentence
 from selmaint.planning.appraisal import Appraisal
@@ -39,11 +41,11 @@ def beside_baseline(case: Appraisal) -> str:
         f"{words.figure(case.yardstick, baseline.amount)}"
         f"{'' if baseline.feasible else ', and miss a limit'}."
     )
+    if case.own.amount < baseline.amount == math.inf:
+        text += " It leaves some subsystem short of that condition."
     if (cost := case.matching_cost) is not None:
-        text += (
-            f" Well-chosen repairs could match that rule for "
-            f"{words.money(baseline.cost - cost)} less."
-        )
+        less = words.money(baseline.cost - cost)
+        text += f" A smaller plan, of {words.money(cost)}, would match that rule for {less} less."
     return text
 
 

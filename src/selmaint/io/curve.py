@@ -123,7 +123,7 @@ def held_back(curve: Tradeoff) -> str:
     subject = f"The {short[0].bare_noun} is" if len(short) == 1 else "The other limits are"
     needs = joined([_quantity(row, taken[row]) for row in short])
     return (
-        f"{subject} what ends the rise: doing everything would give "
+        f"{subject} what holds it back: doing everything would give "
         f"{achieved(last.problem, plan)}, and needs {needs}."
     )
 
@@ -164,7 +164,7 @@ def _least(curve: Tradeoff) -> str:
     elif measure(curve) == "reliability":
         goal = f"a reliability of {odds(math.log(curve.reach) if curve.reach else -math.inf)}"
     if curve.reach == curve.today:
-        goal += ", as the assets stand today,"
+        goal += ", as today before any more wear,"
     noun = varied(curve).bare_noun
     if curve.least.value is None:
         found = "" if curve.least.status == "infeasible" else " that was tried"

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.problem import Problem
 from selmaint.problem.rows import COST, LOSS, TIME, AtLevel, Below, Risk, Row
 from selmaint.support.wording import amount, percent, printable
@@ -70,7 +71,8 @@ class Words:
             return f"the chance of getting through {self.mission} in {self.or_better(row.label)}"
         if isinstance(row, Below):
             state = self.or_better(row.label)
-            return f"the share of the assets expected to end {self.mission} in {state}"
+            by_size = ", by size," * bool((Evaluator.of(self._problem).layout.extent != 1).any())
+            return f"the share of the assets{by_size} expected to end {self.mission} in {state}"
         return f"the loss to be expected in {self.mission}"
 
     def figure(self, row: Row, value: float) -> str:

@@ -135,6 +135,7 @@ def _charts(problem: Problem, plan: Plan | None, curves: list[Tradeoff]) -> dict
     condition = partial(charts.condition, problem, plan)
     misses = weakness(problem, plan, main_level(problem))[2]
     telling = not problem.system.separate and len(misses) > 1 and misses.any()
+    telling = telling and misses[:_WEAKEST].min() < 1  # or every bar would be full
     rises = len({result.value for curve in curves for result in curve.results} - {None}) > 1
     return {
         "condition": _svg("condition", 1.9, condition) if overview.is_stock(problem) else None,
