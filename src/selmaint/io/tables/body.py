@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from itertools import compress, islice, zip_longest
 
 from selmaint.errors import Faults, InputError
-from selmaint.io.tables.grid import NEAR, TOO_MANY_ROWS, Cell, Grid, Row, text_of
+from selmaint.io.tables.grid import NEAR, TOO_MANY_ROWS, Cell, Grid, text_of
 from selmaint.support.wording import listing, show
 from selmaint.system.component import MOST_COMPONENTS
 
+_Row = tuple[int, tuple[Cell, ...]]
 _RULE = re.compile(r"[-=_+:| ─═]*[-=_─═]{3}[-=_+:| ─═]*")
 
 
@@ -24,7 +25,8 @@ class Body:
     ) -> None:
         """`last` is the position of the last column that must be filled in."""
         self.name, self.headers, self._far, self.complete = grid.name, headers, grid.far, True
-        filled = (row for row in grid.rows if row[1].count("") < len(row[1]))
+        # As tuples, which the garbage collector soon stops visiting.
+        filled = ((n, tuple(cells)) for n, cells in grid.rows if cells.count("") < len(cells))
         rows = list(islice(filled, MOST_COMPONENTS + 1))
         if len(rows) > MOST_COMPONENTS:
             raise InputError(TOO_MANY_ROWS, self.name)
@@ -46,14 +48,15 @@ class Body:
                     self.columns[at][row] = cells[at]
 
     def _of_data(
-        self, rows: list[Row], delimiter: str | None, last: int, faults: Faults, doubts: Faults
-    ) -> Iterable[Row]:
+        self, rows: list[_Row], delimiter: str | None, last: int, faults: Faults, doubts: Faults
+    ) -> Iterable[_Row]:
         width = max((at + 1 for at, header in enumerate(self.headers) if header), default=0)
-        header = list(self.headers[:width])
+        header = tuple(self.headers[:width])
         first = next((at for at, name in enumerate(header) if name), 0)
         # Where the last column may be blank, a shift shows only in the number of cells.
         usual = max(len(self.headers), min((len(cells) for _, cells in rows), default=0))
-        for number, cells in rows:
+        for row in rows:
+            number, cells = row
             lead = cells[0] or cells[min(first, len(cells) - 1)]
             ruled = isinstance(lead, str) and not lead[-1:].isalnum() and _RULE.fullmatch(lead)
             if ruled and all(_RULE.fullmatch(text_of(cell)) for cell in cells if cell != ""):
@@ -73,7 +76,7 @@ class Body:
                         f"have shifted; put quotes around any cell that holds {show(delimiter)}",
                     )
                     continue
-            yield number, cells
+            yield row
 
     def __len__(self) -> int:
         return len(self.numbers)

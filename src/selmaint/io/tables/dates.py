@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from selmaint.errors import InputError
@@ -14,6 +15,7 @@ _MONTHS = "january february march april may june july august september october n
 _TIME = re.compile(
     r"[ t,]+(\d{1,2}):(\d\d)(?::(\d\d))?[.,\d]* ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
 )
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 
 
@@ -52,6 +54,9 @@ def date_reader(cells: Iterable[Cell], order: str | None, how: str) -> Callable[
 
 def _readings(text: str) -> dict[str, float]:
     """The days that a text stands for, under each order in which it is a date."""
+    if _ISO.fullmatch(text):  # the usual case, and much the quickest
+        with suppress(ValueError):
+            return dict.fromkeys(DATE_ORDERS, float((datetime.fromisoformat(text) - _EPOCH).days))
     text, hours = fold(text[:60]), 0.0
     if clock := _TIME.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
