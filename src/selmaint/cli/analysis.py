@@ -15,7 +15,7 @@ from selmaint.cli.inputs import (
     solving_options,
 )
 from selmaint.cli.messages import NO_PLAN, progress_bar
-from selmaint.cli.outputs import Output, output_options
+from selmaint.cli.outputs import Output, as_rows, output_options
 from selmaint.cli.planning import conclude, solved
 from selmaint.planning.explain import position_of
 from selmaint.report import check_report_target
@@ -69,9 +69,7 @@ def tradeoff(
             progress=progress,
         )
     rows = curve.to_dict()["points"]
-    target.write(
-        lambda: str(curve), curve.to_dict, lambda: [[*rows[0]], *([*row.values()] for row in rows)]
-    )
+    target.write(lambda: str(curve), curve.to_dict, lambda: as_rows(rows))
     if not any(result.plan for result in curve.results):
         sys.exit(NO_PLAN)
 

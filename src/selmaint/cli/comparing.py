@@ -7,7 +7,7 @@ import click
 
 import selmaint as sm
 from selmaint.cli.inputs import check_no_input, optimizer_of
-from selmaint.cli.outputs import Output, Picture, output_options
+from selmaint.cli.outputs import Output, Picture, as_rows, output_options
 from selmaint.io.decode.keys import FORMAT
 
 
@@ -52,6 +52,6 @@ def compare(
     target.write(
         lambda: str(found),
         lambda: {"format": FORMAT, "trials": rows},
-        lambda: [[*rows[0]], *([*row.values()] for row in rows)],
+        lambda: as_rows(rows),
     )
     picture.write(lambda pictures, kind: pictures.convergence_picture(found, kind))

@@ -41,6 +41,11 @@ def emit(text: str) -> None:
     sys.stdout.flush()
 
 
+def as_rows(records: Sequence[dict[str, Any]]) -> list[list[Any]]:
+    """A header, and then the values of each record."""
+    return [[*records[0]], *([*record.values()] for record in records)]
+
+
 class Output:
     """Where a result goes and in which form, checked before any work is done."""
 

@@ -8,7 +8,7 @@ import click
 
 from selmaint.cli.inputs import Inputs, file_option, table_options
 from selmaint.cli.messages import say
-from selmaint.cli.outputs import Output, Picture, emit, output_options
+from selmaint.cli.outputs import Output, Picture, as_rows, emit, output_options
 from selmaint.errors import InputError, by_cause
 from selmaint.io.files import path_name
 from selmaint.io.orders.write import table_bytes
@@ -64,7 +64,5 @@ def fit(plot: str | None, form: str | None, output: str | None, **given: Any) ->
     document, tables = Inputs(**given).opened(target.path, plot)
     found = document.fit(tables)
     rows = found.to_records()
-    target.write(
-        lambda: str(found), found.to_dict, lambda: [[*rows[0]], *([*row.values()] for row in rows)]
-    )
+    target.write(lambda: str(found), found.to_dict, lambda: as_rows(rows))
     picture.write(lambda pictures, kind: pictures.wear_picture(found, kind))

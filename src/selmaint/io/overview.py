@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from selmaint.io.words import Words, odds, rounded
-from selmaint.objectives.builtin import MaxCondition, MaxReliability
+from selmaint.objectives.builtin import MaxCondition
+from selmaint.planning.appraisal import is_chain
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.plan import Action, Plan
 from selmaint.problem.problem import Problem, has_loss
@@ -52,13 +53,6 @@ def _taken(problem: Problem) -> list[str]:
 
 def is_timed(problem: Problem) -> bool:
     return not all(isinstance(kind.time, Untimed) for kind in problem.system.types.values())
-
-
-def is_chain(problem: Problem) -> bool:
-    """Whether the reliability of the whole means something to the owner."""
-    if isinstance(problem.objective, MaxReliability) or problem.limits.reliability:
-        return True
-    return not problem.system.separate and len(Evaluator.of(problem).layout.sites) < 2
 
 
 def is_stock(problem: Problem) -> bool:

@@ -25,6 +25,13 @@ _MATCHING_SECONDS = 5.0
 _MOST_WORK = 5e7  # components evaluated, to try each repair alone
 
 
+def is_chain(problem: Problem) -> bool:
+    """Whether the reliability of the whole means something to the owner."""
+    if isinstance(problem.objective, MaxReliability) or problem.limits.reliability:
+        return True
+    return not problem.system.separate and len(Evaluator.of(problem).layout.sites) < 2
+
+
 def yardstick(problem: Problem) -> Row:
     """The figure that says what a plan buys: the objective's, or else one with a limit."""
     objective, limits, scale = problem.objective, problem.limits, Scale.of(problem)
@@ -39,8 +46,7 @@ def yardstick(problem: Problem) -> Row:
         return Below.at(scale, max(map(scale.level, limits.condition)))
     if limits.expected_loss is not None:
         return LOSS
-    chain = not problem.system.separate and len(Evaluator.of(problem).layout.sites) < 2
-    return (Risk if chain else Below).at(scale, level)
+    return (Risk if is_chain(problem) else Below).at(scale, level)
 
 
 class Standing(NamedTuple):

@@ -20,7 +20,7 @@ from selmaint.io import brief, overview, summary
 from selmaint.io.assumptions import assumptions
 from selmaint.io.curve import curve_title, remarks
 from selmaint.io.words import Words
-from selmaint.planning.appraisal import Appraisal
+from selmaint.planning.appraisal import Appraisal, is_chain
 from selmaint.planning.tradeoff import Tradeoff, main_level
 from selmaint.problem.plan import Plan
 from selmaint.problem.problem import Problem
@@ -94,7 +94,7 @@ def _diagrams(problem: Problem, plan: Plan | None) -> dict[str, Any]:
     """None for separate assets, or for more sites than fit on a page."""
     every = problem.system.subsystems
     tiled = geometry_of(every) is None
-    if problem.system.separate or (tiled and not overview.is_chain(problem)):
+    if problem.system.separate or (tiled and not is_chain(problem)):
         return {"diagrams": [], "close_ups": []}
     weakest: list[int] = []
     for at in weakness(problem, plan, main_level(problem))[0][:_WEAKEST].tolist() if tiled else ():
