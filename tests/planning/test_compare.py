@@ -31,6 +31,21 @@ def test_runs_stop_at_equal_evaluations_and_are_set_against_the_optimum():
     assert len(plots.convergence(found).get_legend().get_texts()) == 2
 
 
+@pytest.mark.parametrize(
+    "optimizer",
+    [
+        sm.Annealing(steps=10**9),
+        sm.Genetic(generations=10**9),
+        sm.Genetic.paper(generations=10**9),
+    ],
+)
+def test_the_heuristics_spend_the_evaluations_that_they_are_given(optimizer):
+    (trial,) = sm.compare([sm.synthetic_plant(40)], [optimizer], evaluations=20_000).trials
+    assert 18_000 <= trial.result.evaluations <= 21_000
+    assert trial.result.stop_reason == "evaluation-limit"
+    assert trial.result.message.startswith("Stopped at the limit on evaluations.")
+
+
 def test_the_command_takes_settings_and_draws(cli, paper, tmp_path):
     rivals = "--optimizer", "worst-first", "--optimizer", "annealing steps=50"
     done = cli(

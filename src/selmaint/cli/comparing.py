@@ -40,7 +40,8 @@ def compare(
     target, picture = Output(form, output), Picture(plot)
     if not files and not plant:
         raise sm.InputError("there is no problem; give a FILE, or --plant 100")
-    check_no_input(target.path, files)
+    for path in (target.path, picture.path):
+        check_no_input(path, files)
     rivals = {}
     for words in optimizer:
         name, *parameters = words.split() or [""]

@@ -20,6 +20,8 @@ Data = dict[str, Any]
 def synthetic_plant(size: int, *, seed: int = 0, goal: Goal = "p1", share: float = 0.6) -> Problem:
     """A series of subsystems, each of 2 to 6 components in parallel, in random states from 0 to 3.
 
+    Its types are named "type-0", "type-1" and so on.
+
     Args:
         size: The number of components.
         seed: Equal arguments give equal plants.

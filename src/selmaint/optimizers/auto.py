@@ -7,11 +7,11 @@ import numpy as np
 
 from selmaint.errors import DeclinedError
 from selmaint.optimizers.annealing import Annealing
-from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Optimizer, Outcome, outcome_of
+from selmaint.optimizers.base import BuiltIn, Optimizer, Outcome, outcome_of
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.optimizer import Exact, prove
 from selmaint.optimizers.exhaustive import Exhaustive
-from selmaint.optimizers.run import Run
+from selmaint.optimizers.run import OUT_OF_TIME, Run
 from selmaint.problem.result import GAP, relative_gap
 
 _FEW_PLANS = 1_000_000
@@ -21,11 +21,7 @@ _SLOW_START = "Not proven optimal, because there are too many options for the ti
 
 @attrs.frozen
 class Auto(BuiltIn):
-    """Takes `exact` wherever it applies. Its name is `auto`.
-
-    Otherwise it takes `exhaustive` up to a million plans, and `annealing` beyond. If `exact`
-    ends without a proof and time is left, `annealing` tries to improve on its plan.
-    """
+    """The default, which takes `exact` wherever it applies. Its name is `auto`."""
 
     def _optimize(self, run: Run) -> Outcome:
         try:

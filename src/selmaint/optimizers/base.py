@@ -16,8 +16,6 @@ from selmaint.problem.problem import Problem
 from selmaint.problem.result import Progress
 from selmaint.support.values import Ints
 
-OUT_OF_TIME = "Stopped at the time limit."
-
 
 def _shared(name: str) -> Any:
     """An attribute of a search that is its run's, since a plug-in may set it and then delegate."""

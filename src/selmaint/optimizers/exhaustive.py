@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from selmaint.errors import DeclinedError
-from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome
+from selmaint.optimizers.base import BuiltIn, Outcome
 from selmaint.optimizers.dominance import staircase
 from selmaint.optimizers.run import Run
 from selmaint.optimizers.trim import trimmed, trimmed_best
@@ -37,7 +37,7 @@ class Exhaustive(BuiltIn):
         ranks, numbers = np.empty((3, 0)), np.empty(0, dtype=np.int64)
         for start in range(0, total, step):
             if start and run.expired():
-                return Outcome(trimmed_best(run), message=OUT_OF_TIME)
+                return Outcome(trimmed_best(run), message=run.why_cut)
             batch = np.arange(start, min(start + step, total))
             scores = run.evaluate(_plans(layout, batch))
             found = np.array([scores.loss, scores.figures.cost, scores.figures.time])

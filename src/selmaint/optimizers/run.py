@@ -20,6 +20,7 @@ from selmaint.support.values import Bools, Floats, Ints
 from selmaint.support.wording import show
 
 _HEARTBEAT = 0.2  # seconds
+OUT_OF_TIME = "Stopped at the time limit."
 
 
 @attrs.frozen(eq=False)
@@ -106,6 +107,13 @@ class Run:
     @property
     def evaluations(self) -> int:
         return self._evaluations
+
+    @property
+    def why_cut(self) -> str:
+        """The sentence for a result, if a limit has cut the run short."""
+        if self.cut_by == "evaluation-limit":
+            return "Stopped at the limit on evaluations."
+        return OUT_OF_TIME if self.cut_by else ""
 
     def silence(self) -> None:
         """Ctrl-C has come: end whatever looks at the clock, and call the caller no more."""

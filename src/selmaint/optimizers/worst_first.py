@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome
+from selmaint.optimizers.base import BuiltIn, Outcome
 from selmaint.optimizers.run import Run
 from selmaint.problem.evaluator import Evaluator
 from selmaint.problem.pools import Family
@@ -26,7 +26,7 @@ class WorstFirst(BuiltIn):
 
     def _optimize(self, run: Run) -> Outcome:
         plan = worst_first(run)
-        message = OUT_OF_TIME if run.expired() else ""
+        message = run.why_cut if run.expired() else ""
         if run.evaluate(plan).feasible[0]:
             return Outcome(plan, message=message)
         return Outcome(None, message=message or "Repairing the worst first misses a limit.")

@@ -56,7 +56,11 @@ class Comparison:
     trials: tuple[Trial, ...]
 
     def to_records(self) -> list[dict[str, Any]]:
-        """A flat dict for each trial, for a DataFrame or a database."""
+        """A flat dict for each trial, for a DataFrame or a database.
+
+        The keys are problem, optimizer, seed, status (or `"declined"`), gap, value, seconds,
+        evaluations and stop_reason.
+        """
         kept = ("value", "seconds", "evaluations", "stop_reason")
         return [
             {"problem": t.problem, "optimizer": t.optimizer, "seed": t.seed}

@@ -53,7 +53,7 @@ class Result:
         bound: A value that no plan can beat, where one is known.
         gap: The distance from the plan's loss to the bound, as a share of the loss.
         message: What else a planner should know: why nothing fits, or why there is no proof.
-        history: The progress at each improvement.
+        history: The progress at each improvement. It is not compared or saved.
         stop_reason: `"finished"`, or what cut the search short: `"time-limit"`, `"interrupted"`
             or, in `compare`, `"evaluation-limit"`.
         seconds: How long `solve` took. It is not compared or saved.

@@ -37,7 +37,7 @@ NO_SITE = "must have a site, since other components do; give every component one
 
 @attrs.frozen
 class Subsystem:
-    """A member of a system's outermost series. Repairs form batches only within a subsystem.
+    """A member of a system's outermost series. By default, repairs form batches only within one.
 
     Attributes:
         name: Unique within its site, or within a system that has none.

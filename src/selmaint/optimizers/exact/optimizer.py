@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from selmaint.errors import DeclinedError, PluginError
-from selmaint.optimizers.base import OUT_OF_TIME, BuiltIn, Outcome, outcome_of
+from selmaint.optimizers.base import BuiltIn, Outcome, outcome_of
 from selmaint.optimizers.exact.branching import Branching
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.options.catalogue import Catalogue
@@ -46,7 +46,7 @@ def prove(run: Run, effort: Effort, on_priced: Callable[[], object] = object) ->
     try:
         sites = SearchedSites(Catalogue(run, effort))
     except OutOfTimeError:
-        return Outcome(trimmed_best(run), message=OUT_OF_TIME)
+        return Outcome(trimmed_best(run), message=run.why_cut)
 
     ledger, unit = judge.ledger, np.eye(len(judge.ledger))
     assert judge.weights is not None
@@ -117,6 +117,6 @@ def _checked_loss(judge: Judge, plan: Ints) -> float:
 
 def _why_open(run: Run, proof: Branching) -> str:
     if run.expired():
-        return OUT_OF_TIME
+        return run.why_cut
     reason = proof.obstacle or "a better plan lies within rounding error of a limit"
     return f"Not proven optimal, because {reason}."

@@ -1,4 +1,4 @@
-"""A fixed amount of work, which the clock shortens only if it must."""
+"""A fixed amount of work, which a limit on time or evaluations shortens only if it must."""
 
 import math
 import time
@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from selmaint.optimizers.base import OUT_OF_TIME, Outcome
+from selmaint.optimizers.base import Outcome
 from selmaint.optimizers.run import Run
 from selmaint.optimizers.trim import trimmed_best
+from selmaint.problem.result import StopReason
 
-_HEAD_START, _FINISH = 0.15, 0.9  # shares of the time limit; what follows is left for polishing
+_HEAD_START, _FINISH = 0.15, 0.9  # shares of a limit; what follows is left for polishing
 
 
 class Pace:
@@ -19,25 +20,29 @@ class Pace:
     def __init__(self, run: Run, steps: int) -> None:
         self._run, self._steps = run, steps
         self._began = time.monotonic()
-        self._hurried = False
 
     def __iter__(self) -> Iterator[float]:
-        allowed = max(self._run.deadline - self._began, 1e-9)
+        run, hurried_by = self._run, None
+        seconds, spent = max(run.deadline - self._began, 1e-9), run.evaluations
+        evaluations = max(run.most_evaluations - spent, 1)
         for step in range(self._steps):
-            used = (time.monotonic() - self._began) / allowed
-            by_clock = (used - _HEAD_START) / (_FINISH - _HEAD_START)
-            self._hurried |= by_clock > step / self._steps
-            if by_clock >= 1:
-                return
-            fraction = max(step / self._steps, by_clock)
-            self._run.report(0.97 * fraction)
+            used: dict[StopReason, float] = {
+                "time-limit": (time.monotonic() - self._began) / seconds,
+                "evaluation-limit": (run.evaluations - spent) / evaluations,
+            }
+            nearest = max(used, key=used.__getitem__)
+            by_limit = (used[nearest] - _HEAD_START) / (_FINISH - _HEAD_START)
+            hurried_by = nearest if by_limit > step / self._steps else hurried_by
+            if by_limit >= 1:
+                break
+            fraction = max(step / self._steps, by_limit)
+            run.report(0.97 * fraction)
             yield fraction
+        run.cut_by = run.cut_by or hurried_by
 
     def outcome(self) -> Outcome:
         """The best plan that the search has seen."""
-        run = self._run
-        targets = trimmed_best(run)
-        return Outcome(targets, message=OUT_OF_TIME if self._hurried or run.expired() else "")
+        return Outcome(trimmed_best(self._run), message=self._run.why_cut)
 
 
 def default_steps(run: Run, chains: int) -> int:

@@ -24,7 +24,7 @@ def polish(walk: Walk, rounds: int) -> None:
 
 def trade(walk: Walk, plan: Ints) -> bool:
     """A beam search over sets of moves in different subsystems. Returns whether it set a record."""
-    layout, merit = walk.layout, walk.merit
+    run, layout, merit = walk.run, walk.layout, walk.merit
     prices = np.median(merit.prices, axis=1, keepdims=True)
     parts = merit.on(Lineup.of_plans(layout, 1))(plan)[:, None]
     total = merit.evaluator.summed(parts, plan[None])[:, None]
@@ -50,9 +50,10 @@ def trade(walk: Walk, plan: Ints) -> bool:
                 better[lineup.component[own]] = targets[own]
             found |= merit.record(better, loss[at])
         score = np.where(clash, np.inf, merit.of(loss, over, prices)).ravel()
-        walk.run.report(0, evaluations=len(score))
-        keep = _distinct_least(score, _BEAM)
-        if not len(keep):
+        run.report(0, evaluations=len(score))
+        affordable = (run.most_evaluations - run.evaluations) / len(chosen)
+        keep = _distinct_least(score, int(np.clip(affordable, 1, _BEAM)))
+        if not len(keep) or run.expired():
             break
         parent, move = np.divmod(keep, len(chosen))
         made, sums = np.column_stack((made[parent], move)), sums[:, parent, move][:, :, None]
