@@ -9,7 +9,7 @@ def main() -> None:
     # to gain from threads, and a register is very many objects with no cycles to collect.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ["MPLBACKEND"] = "agg"  # the command opens no window
-    gc.set_threshold(200_000)
+    gc.set_threshold(5_000_000)
     from selmaint import cli
 
     try:

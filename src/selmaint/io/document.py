@@ -4,7 +4,8 @@ import json
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 from selmaint.errors import Faults, InputError
@@ -53,6 +54,21 @@ def _syntax(name: str, kind: str, reason: str, text: str, line: int, column: int
 
 
 def _json(text: str, faults: Faults) -> Any:
+    keys = 0
+
+    def count(made: dict[str, Any]) -> dict[str, Any]:
+        nonlocal keys
+        keys += len(made)
+        return made
+
+    data = json.loads(text, object_hook=count)
+    # Every key is followed by a colon, so only with colons to spare can one have been lost.
+    if keys < text.count(":") and keys < sum(1 for _ in re.finditer(r'"\s*:', text)):
+        _report_repeats(text, faults)
+    return data
+
+
+def _report_repeats(text: str, faults: Faults) -> None:
     repeats: dict[int, tuple[Any, list[str]]] = {}
 
     def build(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -75,7 +91,6 @@ def _json(text: str, faults: Faults) -> Any:
     data = json.loads(text, object_pairs_hook=build)
     if repeats:
         report(data, "")
-    return data
 
 
 def to_json(data: Mapping[str, Any]) -> str:
@@ -84,10 +99,31 @@ def to_json(data: Mapping[str, Any]) -> str:
 
     def block(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n    " + ",\n    ".join(map(dump, value)) + "\n  ]"
+            return "[\n    " + ",\n    ".join(_records(value, dump)) + "\n  ]"
         if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
             lines = (f"{dump(key)}: {dump(item)}" for key, item in value.items())
             return "{\n    " + ",\n    ".join(lines) + "\n  }"
         return dump(value)
 
     return "{\n" + ",\n".join(f"  {dump(k)}: {block(v)}" for k, v in data.items()) + "\n}\n"
+
+
+def _records(records: Sequence[Any], dump: Callable[[Any], str]) -> Iterable[str]:
+    """Each as JSON. If they have the same keys, it is much quicker to go column by column."""
+    keys = list(records[0])
+    if not keys or set(map(type, records)) != {dict} or len(set(map(tuple, records))) > 1:
+        return map(dump, records)
+    line = ", ".join(f"{dump(key).replace('%', '%%')}: %s" for key in keys)
+    columns = (_column(list(map(itemgetter(key), records)), dump) for key in keys)
+    return map(f"{{{line}}}".__mod__, zip(*columns, strict=True))
+
+
+def _column(values: list[Any], dump: Callable[[Any], str]) -> Iterable[str]:
+    kinds = set(map(type, values))
+    if kinds == {str}:
+        return map(json.encoder.encode_basestring_ascii, values)
+    if kinds in ({int}, {float}):  # they often repeat, and are slow to spell
+        distinct = list(set(values))
+        spelt = dict(zip(distinct, dump(distinct)[1:-1].split(", "), strict=True))
+        return map(spelt.__getitem__, values)
+    return map(dump, values)

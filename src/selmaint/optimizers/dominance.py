@@ -22,7 +22,7 @@ def sift(values: Floats, owner: Ints, score: Floats, rounds: int) -> Ints:
         champions = waiting[first_minima(score[waiting], starts)]
         kept.append(champions)
         rival = champions[owners(run_lengths(starts, len(waiting)))]
-        waiting = waiting[(values[:, waiting] < values[:, rival]).any(axis=0)]
+        waiting = waiting[(values.take(waiting, axis=1) < values.take(rival, axis=1)).any(axis=0)]
     return np.sort(np.concatenate([*kept, waiting]))
 
 

@@ -36,25 +36,24 @@ class Layout:
         self.states = len(self.types[0].transition)
         self.size = len(components)
         number = {kind.name: index for index, kind in enumerate(self.types)}
-        self.type: Ints = np.array([number[c.type.name] for c in components])
-        self.state: Ints = np.array([c.state for c in components])
+        self.type: Ints = _ints([number[c.type.name] for c in components])
+        self.state: Ints = _ints([c.state for c in components])
         self._read_structure(system)
 
         self.wear = np.array([kind.transition for kind in self.types]).reshape(-1, self.states)
         target = np.arange(self.states)
         self.offered: Bools = ~np.isnan(np.array([kind.cost for kind in self.types], dtype=float))
         self.offered &= target >= target[:, None]
-        low = np.array([c.at_least or 0 for c in components])
-        high = np.array([self.states if c.at_most is None else c.at_most for c in components])
-        self.allowed: Bools = (
-            self.offered[self.type, self.state]
-            & (target >= low[:, None])
-            & (target <= np.maximum(high, self.state)[:, None])
-        )
+        low = _ints([c.at_least or 0 for c in components])
+        high = _ints([self.states if c.at_most is None else c.at_most for c in components])
+        offered = self.offered.reshape(-1, self.states)
+        self.allowed: Bools = offered.take(self.type * self.states + self.state, axis=0)
+        self.allowed &= (target[:, None] >= low).T
+        self.allowed &= (target[:, None] <= np.maximum(high, self.state)).T
         self._count_choices()
 
-        self.extent: Floats = np.array([c.size for c in components])
-        self.criticality: Floats = np.array([c.criticality for c in components])
+        self.extent: Floats = np.fromiter([c.size for c in components], float)
+        self.criticality: Floats = np.fromiter([c.criticality for c in components], float)
         _, self.variant = numbered(self.type, self.extent)
         own = () if prices is None else prices.T
         self.profile_leader, self.profile = numbered(self.variant, self.criticality, *own)
@@ -68,7 +67,7 @@ class Layout:
         self.sites = [site for site in sites if site is not None]
 
     def _count_choices(self) -> None:
-        self.choices: Ints = self.allowed.sum(axis=1)
+        self.choices: Ints = self.allowed @ np.ones(self.states, dtype=np.int64)
         self.lowest: Ints = self.allowed.argmax(axis=1)
         self.highest: Ints = self.states - 1 - self.allowed[:, ::-1].argmax(axis=1)
 
@@ -128,9 +127,9 @@ class Layout:
         self.width: Ints = np.diff(self.first)
         self.block_count: Ints = np.diff(self.first_block)
         self.subsystem = owners(self.width)
-        self.block: Ints = np.array(homes)
-        self.block_parent: Ints = np.array(parents)
-        self.block_depth: Ints = np.array(depths)
+        self.block: Ints = _ints(homes)
+        self.block_parent: Ints = _ints(parents)
+        self.block_depth: Ints = _ints(depths)
         rules: dict[Rule, int] = {}
         self.block_rule: Ints = np.array(
             [rules.setdefault(rule_of(block), len(rules)) for block in self.blocks]
@@ -151,6 +150,10 @@ class Layout:
         members. Numbers rise with the subsystem, then the group.
         """
         return numbered(self.group, self.profile, self.block, self.lowest, self.highest)[1]
+
+
+def _ints(values: list[int]) -> Ints:
+    return np.fromiter(values, np.int64, len(values))
 
 
 class Lineup:

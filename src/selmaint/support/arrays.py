@@ -1,5 +1,6 @@
 """Array routines for rows of unequal length, stored end to end."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -38,7 +39,12 @@ def run_lengths(starts: Ints, total: int) -> Ints:
 
 def row_sums(values: Floats, starts: Ints) -> Floats:
     """The sum of each row, along the last axis. No row may be empty."""
-    return values if len(starts) == values.shape[-1] else np.add.reduceat(values, starts, axis=-1)
+    if len(starts) == values.shape[-1]:
+        return values
+    if values.ndim != 2 or len(starts) < 500 or values.shape[1] > 12 * len(starts):
+        return np.add.reduceat(values, starts, axis=-1)
+    owner = owners(run_lengths(starts, values.shape[1]))  # for many short rows, this is quicker
+    return np.array([np.bincount(owner, each) for each in values]).reshape(-1, len(starts))
 
 
 def first_minima(values: Floats, starts: Ints) -> Ints:
@@ -63,11 +69,22 @@ def numbered(*keys: Ints | Floats) -> tuple[Ints, Ints]:
     Combinations are numbered in the order of the keys, of which the first counts most.
     """
     varying = [key for key in keys if (key != key[:1]).any()] or [keys[0]]
-    order = np.lexsort(varying[::-1])
+    order = np.lexsort(_packed(varying)[::-1])
     starts = run_starts(*(key[order] for key in varying))
     number = np.empty(len(order), dtype=np.int64)
     number[order] = owners(run_lengths(starts, len(order)))
     return order[starts], number
+
+
+def _packed(keys: list[Ints | Floats]) -> list[Ints | Floats]:
+    """Fewer keys that sort the same way, since each key takes a pass."""
+    if not len(keys[0]) or any(key.dtype.kind != "i" or key.min() < 0 for key in keys):
+        return keys
+    spans = [int(key.max()) + 1 for key in keys]
+    if (size := math.prod(spans)) >= 2**62:
+        return keys
+    packed = np.asarray(np.ravel_multi_index(keys, spans))  # type: ignore[arg-type]
+    return [packed.astype(np.uint16) if size <= 2**16 else packed]
 
 
 def ranks(owner: Ints, values: Floats | Ints) -> Ints:

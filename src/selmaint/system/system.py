@@ -213,6 +213,11 @@ def plain_subsystems(
     return unchecked(Subsystem, len(names), name=names, members=members, **rule)
 
 
+def checked_system(subsystems: Iterable[Subsystem]) -> System:
+    """A system whose ids, names, sites and types have been checked, without doing that again."""
+    return unchecked(System, 1, subsystems=[tuple(subsystems)], separate=[False])[0]
+
+
 def site_of(block: Block | Subsystem) -> str | None:
     while not isinstance(block, Component):
         block = block.members[0]

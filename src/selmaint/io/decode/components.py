@@ -68,21 +68,28 @@ def file_entries(items: Sequence[Any], faults: Faults, needs_subsystem: bool) ->
         return f"components[{at}].{key}".rstrip(".")
 
     required, known = KEYS[: 3 + needs_subsystem], Known("key", KEYS)
-    shapes = set(map(tuple, items)) if set(map(type, items)) == {dict} else {()}
-    if not all(set(required) <= set(shape) <= set(KEYS) for shape in shapes):
+    used, shared = _keys(items) if set(map(type, items)) == {dict} else (set(), set())
+    if not (shared >= set(required) and used <= set(KEYS)):
         for at, item in enumerate(items):
             with faults.under(place(at, "")):
                 check_keys(mapping(item), required, known, faults, place(at, ""))
         items = [dict(item) if isinstance(item, Mapping) else {} for item in items]
-        shapes = set(map(tuple, items))
+        used, shared = _keys(items)
     columns = {}
     for key in KEYS:
-        if all(key in shape for shape in shapes):
+        if key in shared:
             columns[key] = list(map(itemgetter(key), items))
-        elif key in required or any(key in shape for shape in shapes):
+        elif key in required or key in used:
             missing = REPORTED if key in required else ABSENT
             columns[key] = [item.get(key, missing) for item in items]
     return Entries(columns, place, faults)
+
+
+def _keys(items: Sequence[dict[Any, Any]]) -> tuple[set[Any], set[Any]]:
+    """The keys that any of them has, and those that all have."""
+    used = set().union(*items)
+    uniform = sum(map(len, items)) == len(used) * len(items)
+    return used, used if uniform else used.intersection(*items)
 
 
 def decode_components(
@@ -142,7 +149,12 @@ def _converted(
 ) -> tuple[list[Any], bool]:
     """A column's values, and whether all are sound. Each different value is looked at once."""
     kinds, default = set(map(type, column)), _DEFAULTS.get(key)
-    if key == "id" and kinds == {str} and all(map(str.strip, column)) and "".join(column).isascii():
+    if (
+        convert is label
+        and kinds == {str}
+        and all(map(str.strip, column))
+        and "".join(column).isascii()
+    ):
         return list(column), True
 
     def value_of(given: Any) -> Any:

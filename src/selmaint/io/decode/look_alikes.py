@@ -12,6 +12,8 @@ _INNER = re.compile(r"(?<=[a-z]{3})[a-z](?=[a-z])|(?<=[a-z]{3})s\b")
 def look_alikes(sizes: Mapping[Home, int]) -> Iterator[tuple[str, str]]:
     """Pairs that differ in case or spacing; or by one letter or mark, if either has one member."""
     seen: dict[Home, str] = {}
+    if 1 not in sizes.values() and len({fold(name) for _, name in sizes}) == len(sizes):
+        return
     slips = _slips if 1 in sizes.values() else lambda name: [fold(name)]
     for site, name in sizes:
         for key in slips(name):

@@ -265,9 +265,10 @@ class _Decoder:
             place = "subsystems" if "subsystems" in self.data else "a need or demand column"
             faults.add(place, f"cannot be used with `structure`; {advice}")
         self.fields["system"] = system
-        names = dict.fromkeys(filter(lambda name: isinstance(name, str), entries.columns["type"]))
-        named = {name: kind for name in names if (kind := (types or {}).get(name))}
-        return dict(system.types) if system else named
+        if system:
+            return dict(system.types)
+        names = dict.fromkeys(name for name in entries.columns["type"] if isinstance(name, str))
+        return {name: kind for name in names if (kind := (types or {}).get(name))}
 
     def _entries(
         self, types: Mapping[str, Any] | None, scale: Scale | None, structure: Any

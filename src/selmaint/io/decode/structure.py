@@ -1,8 +1,9 @@
 """How the components of a problem are connected."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Mapping
 from itertools import repeat
+from operator import attrgetter
 from typing import Any
 
 import attrs
@@ -26,7 +27,7 @@ from selmaint.system.blocks import (
 from selmaint.system.component import Component
 from selmaint.system.redundancy import read_demand
 from selmaint.system.states import Scale
-from selmaint.system.system import Subsystem, System, assemble, plain_subsystems
+from selmaint.system.system import Subsystem, System, assemble, checked_system, plain_subsystems
 
 _MOST_NOTES = 10
 SEPARATE = "separate"
@@ -46,10 +47,10 @@ def by_subsystem(
     if register.components is None:
         return None
     members: dict[tuple[str | None, Any], list[Component]] = defaultdict(list)
-    for component, home in zip(register.components, register.subsystems, strict=True):
-        members[component.site, home].append(component)
+    homes = zip(map(attrgetter("site"), register.components), register.subsystems, strict=True)
+    deque(map(list.append, map(members.__getitem__, homes), register.components), maxlen=0)
     doubts = Faults()
-    for one, other in look_alikes({home: len(own) for home, own in members.items()}):
+    for one, other in look_alikes(dict(zip(members, map(len, members.values()), strict=True))):
         doubt = (
             f"subsystems {show(one)} and {show(other)} are taken as two in series; "
             "if they are one, spell them alike"
@@ -76,7 +77,7 @@ def by_subsystem(
                     place,
                     joint,
                 )
-    return System(subsystems) if len(faults) == before else None
+    return checked_system(subsystems) if len(faults) == before else None
 
 
 def by_themselves(register: Register) -> System | None:

@@ -40,26 +40,30 @@ class Knapsack:
         binding = np.flatnonzero((most[1:] > self._room) & (self._room > 0))
         self._rows = np.append(0, 1 + binding)
         self._unit = np.append(1.0, self._room[binding])[:, None]
-        self.values: Floats = self.values[self._rows] / self._unit
+        self.values: Floats = self.values[self._rows] if len(binding) < len(caps) else self.values
+        self.values /= self._unit
         self._listed = self.option, self.values
         self._admit()
         if len(catalogue.unlisted):
             self._seed()
 
-    def _weigh(self, amounts: Floats) -> tuple[Floats, Bools]:
-        used = amounts[self._used]
-        finite = np.asarray(np.isfinite(used).all(axis=0))
-        return self._matrix[:, self._used] @ used[:, finite], finite
+    def _weigh(self, amounts: Floats, which: Ints | None = None) -> tuple[Floats, Ints]:
+        """The values of those options whose amounts are finite, and which they are."""
+        finite = np.isfinite(amounts).all(axis=0, where=self._used[:, None])
+        which = np.flatnonzero(finite) if which is None else which[finite[which]]
+        values = np.zeros((len(self._matrix), len(which)))
+        for row, amount in np.argwhere(self._matrix):  # there are few
+            values[row] += self._matrix[row, amount] * amounts[amount].take(which)
+        return values, which
 
     def _tighten(self, option: Ints, fixed: Floats, caps: Floats) -> Floats:
         """Drop listed options that no feasible plan can hold. Returns each row's highest sum."""
         catalogue = self.catalogue
-        values, finite = self._weigh(catalogue.amounts[:, option])
-        option = option[finite]
+        values, option = self._weigh(catalogue.amounts, option)
         least, most = np.zeros((2, len(self._matrix), len(self.copies)))
         for ends, amounts in ((least, catalogue.least), (most, catalogue.most)):
             weighed, finite = self._weigh(amounts)
-            if not finite.all():
+            if len(finite) < len(catalogue.unlisted):
                 raise NoPlanError
             ends[:, catalogue.unlisted] = weighed
         for _ in range(20):
@@ -73,11 +77,16 @@ class Knapsack:
             self._least, self._room = least, caps - fixed[1:] - least[1:] @ self.copies
             if (self._room < 0).any():
                 raise NoPlanError
-            self.option, self.values = option, values - least[:, kind]
-            fits = (self.values[1:] <= self._room[:, None]).all(axis=0)
+            fits = np.ones(len(option), dtype=bool)
+            for row in 1 + np.flatnonzero(((most - least)[1:] > self._room[:, None]).any(axis=1)):
+                fits &= values[row] - least[row].take(kind) <= self._room[row - 1]
             if fits.all():
                 break
-            option, values = option[fits], values[:, fits]
+            option, values = option[fits], values.compress(fits, axis=1)
+        kind = catalogue.kind[option]
+        for own, lowest in zip(values, least, strict=True):
+            own -= lowest.take(kind)
+        self.option, self.values = option, values
         return np.asarray((most - least) @ self.copies)
 
     def _admit(self) -> None:
@@ -85,11 +94,11 @@ class Knapsack:
         catalogue = self.catalogue
         if len(catalogue.unlisted):
             found = np.flatnonzero(np.isin(catalogue.kind, catalogue.unlisted))
-            values, finite = self._weigh(catalogue.amounts[:, found])
-            values -= self._least[:, catalogue.kind[found[finite]]]
+            values, found = self._weigh(catalogue.amounts, found)
+            values -= self._least[:, catalogue.kind[found]]
             # One that overruns a priced row is kept: it is what shows that row to need a price.
             fits = ~(values[1:][self._room == 0] > 0).any(axis=0)
-            option = np.append(self._listed[0], found[finite][fits])
+            option = np.append(self._listed[0], found[fits])
             values = np.hstack((self._listed[1], values[self._rows][:, fits] / self._unit))
             order = np.argsort(catalogue.kind[option], kind="stable")
             self.option, self.values = option[order], values[:, order]

@@ -37,7 +37,7 @@ class Bounds:
         prices, rest = self._prices, self._rest[turn]
         if states.shape[1] > 2 * _SAMPLE:
             sample = states[:, :: states.shape[1] // _SAMPLE].T @ prices.T + rest
-            telling = np.unique(np.append(sample.argmax(axis=1), 0))
+            telling = np.flatnonzero(np.bincount(np.append(sample.argmax(axis=1), 0)))
             prices, rest = prices[telling], rest[telling]
         bounds = np.empty(states.shape[1])
         for start in range(0, len(bounds), _BLOCK):
