@@ -15,6 +15,7 @@ from selmaint.io.files import path_name
 from selmaint.io.orders.write import csv_text, table_bytes
 from selmaint.io.saving import check_writable, write_bytes
 
+_PIECE = 1 << 18  # characters
 _ENDINGS = {".json": "json", ".csv": "csv", ".tsv": "tsv", ".xlsx": "xlsx", ".txt": "table"}
 
 output_options = together(
@@ -37,7 +38,9 @@ def _stdout() -> TextIO:
 def emit(text: str) -> None:
     """Print text, with escapes for any character that the terminal lacks."""
     encoding = _stdout().encoding or "utf-8"
-    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    for at in range(0, len(text), _PIECE):
+        piece = text[at : at + _PIECE].encode(encoding, "backslashreplace")
+        sys.stdout.write(piece.decode(encoding))
     sys.stdout.flush()
 
 

@@ -4,7 +4,8 @@ import json
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, repeat
 from operator import itemgetter
 from typing import Any
 
@@ -12,6 +13,9 @@ from selmaint.errors import Faults, InputError
 from selmaint.io.charsets import decode_text
 from selmaint.support.wording import show
 from selmaint.system.blocks import TOO_DEEP
+
+_BATCH = 20_000  # records
+_dump = json.JSONEncoder(allow_nan=False).encode
 
 
 def parse_document(content: bytes, name: str, faults: Faults) -> Any:
@@ -95,35 +99,39 @@ def _report_repeats(text: str, faults: Faults) -> None:
 
 def to_json(data: Mapping[str, Any]) -> str:
     """JSON with a line for each action, component or type, which reads and compares well."""
-    dump = json.JSONEncoder(allow_nan=False).encode
-
-    def block(value: Any) -> str:
-        if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n    " + ",\n    ".join(_records(value, dump)) + "\n  ]"
-        if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
-            lines = (f"{dump(key)}: {dump(item)}" for key, item in value.items())
-            return "{\n    " + ",\n    ".join(lines) + "\n  }"
-        return dump(value)
-
-    return "{\n" + ",\n".join(f"  {dump(k)}: {block(v)}" for k, v in data.items()) + "\n}\n"
+    pieces = ["{"]
+    for at, (key, value) in enumerate(data.items()):
+        pieces += ",\n  " if at else "\n  ", _dump(key), ": ", *_block(value)
+    return "".join([*pieces, "\n}\n"])
 
 
-def _records(records: Sequence[Any], dump: Callable[[Any], str]) -> Iterable[str]:
-    """Each as JSON. If they have the same keys, it is much quicker to go column by column."""
-    keys = list(records[0])
-    if not keys or set(map(type, records)) != {dict} or len(set(map(tuple, records))) > 1:
-        return map(dump, records)
-    line = ", ".join(f"{dump(key).replace('%', '%%')}: %s" for key in keys)
-    columns = (_column(list(map(itemgetter(key), records)), dump) for key in keys)
-    return map(f"{{{line}}}".__mod__, zip(*columns, strict=True))
+def _block(value: Any) -> list[str]:
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        first, *rest = (_lines(value[at : at + _BATCH]) for at in range(0, len(value), _BATCH))
+        return ["[", first.removeprefix(","), *rest, "\n  ]"]
+    if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
+        lines = (f"{_dump(key)}: {_dump(item)}" for key, item in value.items())
+        return ["{\n    ", ",\n    ".join(lines), "\n  }"]
+    return [_dump(value)]
 
 
-def _column(values: list[Any], dump: Callable[[Any], str]) -> Iterable[str]:
+def _lines(records: Sequence[Any]) -> str:
+    """A comma and a line for each. Where they have the same keys, columns are much quicker."""
+    if set(map(type, records)) != {dict} or not records[0] or len(set(map(tuple, records))) > 1:
+        return "".join(f",\n    {_dump(record)}" for record in records)
+    columns: list[Iterable[str]] = []
+    for key in records[0]:
+        before = ", " if columns else ",\n    {"
+        columns += repeat(f"{before}{_dump(key)}: "), _column(list(map(itemgetter(key), records)))
+    return "".join(chain.from_iterable(zip(*columns, repeat("}"))))
+
+
+def _column(values: list[Any]) -> Iterable[str]:
     kinds = set(map(type, values))
     if kinds == {str}:
         return map(json.encoder.encode_basestring_ascii, values)
     if kinds in ({int}, {float}):  # they often repeat, and are slow to spell
         distinct = list(set(values))
-        spelt = dict(zip(distinct, dump(distinct)[1:-1].split(", "), strict=True))
+        spelt = dict(zip(distinct, _dump(distinct)[1:-1].split(", "), strict=True))
         return map(spelt.__getitem__, values)
-    return map(dump, values)
+    return map(_dump, values)

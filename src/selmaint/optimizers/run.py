@@ -110,10 +110,9 @@ class Run:
 
     @property
     def why_cut(self) -> str:
-        """The sentence for a result, if a limit has cut the run short."""
-        if self.cut_by == "evaluation-limit":
-            return "Stopped at the limit on evaluations."
-        return OUT_OF_TIME if self.cut_by else ""
+        """The sentence for a run that a limit has cut short."""
+        counted = self.cut_by == "evaluation-limit"
+        return "Stopped at the limit on evaluations." if counted else OUT_OF_TIME
 
     def silence(self) -> None:
         """Ctrl-C has come: end whatever looks at the clock, and call the caller no more."""

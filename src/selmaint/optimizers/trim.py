@@ -30,7 +30,7 @@ class _Trimmer:
     def __init__(self, run: Run, plan: Ints) -> None:
         self.run, self.judge = run, run.judge.narrowed
         self.evaluator, self.layout = self.judge.evaluator, run.layout
-        self.grace = _GRACE
+        self.grace, self._alone = _GRACE, np.arange(run.layout.size)
         self._adopt(plan.astype(np.int64))
         loss = self.judge.loss(self.amounts)[0]
         self.most_loss = loss + _NOISE * abs(loss)
@@ -51,8 +51,7 @@ class _Trimmer:
 
     def _cuts(self) -> Iterator[tuple[Ints, Ints]]:
         """Ways to do less: sets of components that go down together, and where they go."""
-        layout = self.layout
-        alone = np.arange(layout.size)
+        layout, alone = self.layout, self._alone
         # A whole batch can be worth dropping when no single member is, and so can a subsystem.
         if layout.width.max() > 1:
             yield layout.subsystem, layout.lowest
@@ -65,14 +64,15 @@ class _Trimmer:
     def _cut(self, sets: Ints, lowered: Ints) -> bool:
         """Lower as many sets as can go together, of those that could each go alone."""
         movable = np.flatnonzero(lowered < self.plan)
+        if sets is not self._alone:  # a set of one has its turn later
+            movable = movable[np.bincount(sets[movable])[sets[movable]] > 1]
         if not len(movable):
             return False
         leaders = movable[np.unique(sets[movable], return_index=True)[1]]
-        sizes = np.bincount(sets[movable])[sets[leaders]]
         # Single twins with the same target stand or fall together, so one is tried for all.
         key = self.layout.twins[leaders] * self.layout.states + self.plan[leaders]
         _, tried, stand_in = np.unique(
-            np.where(sizes == 1, key, -1 - leaders), return_index=True, return_inverse=True
+            key if sets is self._alone else leaders, return_index=True, return_inverse=True
         )
         saving = self._savings(leaders[tried], sets, lowered)[stand_in]
         order = np.argsort(-saving, kind="stable")

@@ -9,6 +9,7 @@ import copy
 import operator
 import weakref
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from selmaint.problem.rows import LOSS, REPAIRS, Named, Resource, Risk, Row
 from selmaint.problem.sites import Curve, Curves
 from selmaint.problem.tallies import Tallies, prices_of
 from selmaint.savings.base import SCOPES, batch_scope
+from selmaint.support.arrays import chunks
 from selmaint.support.values import Floats, Ints
 from selmaint.system.states import Scale
 
@@ -112,8 +114,13 @@ class Evaluator:
     def only(self, rows: list[Row]) -> "Evaluator":
         """One that works out no more than it needs for these rows, and so is quicker."""
         needed = [curve.variable for curve in self._curves if curve.effect.keys() & rows]
-        other = copy.copy(self)
+        other = self._copy()
         other._keep(self.ledger.only(rows + needed))
+        return other
+
+    def _copy(self) -> "Evaluator":
+        other = copy.copy(self)
+        vars(other).pop("_pieces", None)
         return other
 
     def holding(self, component: int, target: int) -> "Evaluator":
@@ -123,7 +130,7 @@ class Evaluator:
 
     def without_wear(self) -> "Evaluator":
         """One in which every component ends the mission as it starts it."""
-        other, layout = copy.copy(self), copy.copy(self.layout)
+        other, layout = self._copy(), copy.copy(self.layout)
         layout.wear = np.tile(np.eye(layout.states), (len(layout.types), 1))
         other.layout, other.risks = layout, Risks(layout)
         other.tallies = Tallies(layout, list(self.tallies.table), self._prices)
@@ -147,8 +154,20 @@ class Evaluator:
 
     def plan_parts(self, plans: Ints) -> Floats:
         """The parts of whole plans, indexed [row, plan, subsystem]."""
-        parts = self.on(Lineup.of_plans(self.layout, len(plans)))(plans.ravel())
-        return parts.reshape(len(parts), len(plans), -1)
+        parts = np.empty((len(self.ledger), len(plans), len(self.layout.width)))
+        for at, plan in enumerate(plans):
+            for subsystems, components, evaluate in self._pieces:
+                parts[:, at, subsystems] = evaluate(plan[components])
+        return parts
+
+    @cached_property
+    def _pieces(self) -> list[tuple[slice, slice, Callable[[Ints], Floats]]]:
+        """The system in chunks, each ready to be evaluated."""
+        layout, pieces = self.layout, []
+        for some in chunks(layout.width, CHUNK):
+            components = slice(layout.first[some.start], layout.first[some.stop])
+            pieces.append((some, components, self.on(Lineup(layout, np.r_[some]))))
+        return pieces
 
     def beyond_parts(self, parts: Floats, plans: Ints | None) -> Floats:
         """What sites and pools add to plans: [row, plan]. With no `plans`, they have no excess."""
@@ -196,9 +215,12 @@ class Evaluator:
         step = max(1, CHUNK // self.layout.size)
         for start in range(0, len(plans), step):
             some = plans[start : start + step]
-            if not start or len(some) < step:
-                parts = self.on(Lineup.of_plans(self.layout, len(some)))
-            found = parts(some.ravel()).reshape(len(summed), len(some), -1)
+            if len(some) == 1:
+                found = self.plan_parts(some)
+            else:
+                if not start or len(some) < step:
+                    parts = self.on(Lineup.of_plans(self.layout, len(some)))
+                found = parts(some.ravel()).reshape(len(summed), len(some), -1)
             summed[:, start : start + step] = self.summed(found, some)
         return self.closed(summed)
 

@@ -24,6 +24,7 @@ class Layout:
 
     Attributes:
         wear: The row of a transition matrix, at `type * states + target`.
+        menu: For each component, its allowed targets in rising order, and then the others.
         extent: The size of each component, since `size` is their number.
         variant: A number shared by components of one type and size.
         profile: The same for those that also have one criticality, and the same `prices`.
@@ -62,20 +63,25 @@ class Layout:
         self.group_size = np.bincount(self.group)
 
         sites: dict[str | None, int] = {}
-        homes = (components[at].site for at in self.first[:-1].tolist())
-        self.site: Ints = np.array([sites.setdefault(site, len(sites)) for site in homes])
+        self.site: Ints = np.zeros(len(self.width), dtype=np.int64)
+        if components[0].site is not None:
+            homes = (components[at].site for at in self.first[:-1].tolist())
+            self.site = _ints([sites.setdefault(site, len(sites)) for site in homes])
         self.sites = [site for site in sites if site is not None]
 
     def _count_choices(self) -> None:
-        self.choices: Ints = self.allowed @ np.ones(self.states, dtype=np.int64)
-        self.lowest: Ints = self.allowed.argmax(axis=1)
-        self.highest: Ints = self.states - 1 - self.allowed[:, ::-1].argmax(axis=1)
+        leader, pattern = numbered(self.allowed @ 2 ** np.arange(self.states))
+        allowed = self.allowed[leader]
+        self.choices: Ints = allowed.sum(axis=1)[pattern]
+        self.lowest: Ints = allowed.argmax(axis=1)[pattern]
+        self.highest: Ints = (self.states - 1 - allowed[:, ::-1].argmax(axis=1))[pattern]
+        menus = np.argsort(~allowed, axis=1, kind="stable").astype(np.int8)
+        self.menu: Ints = menus.take(pattern, axis=0)
 
     def holding(self, component: int, target: int) -> "Layout":
         """The same, but with only one target allowed to a component."""
         other = copy.copy(self)
-        for cached in ("menu", "twins"):
-            vars(other).pop(cached, None)
+        vars(other).pop("twins", None)
         other.allowed = self.allowed.copy()
         other.allowed[component] = np.arange(self.states) == target
         other._count_choices()
@@ -112,7 +118,7 @@ class Layout:
                 else:
                     visit(member, root, number, depth + 1)
 
-        widths = np.array([len(subsystem.members) for subsystem in system.subsystems])
+        widths = _ints([len(subsystem.members) for subsystem in system.subsystems])
         members = chain.from_iterable(subsystem.members for subsystem in system.subsystems)
         if all(map(is_, members, system.components)):  # no inner blocks, so nothing to visit
             self.first, self.first_block = offsets(widths), np.arange(len(widths) + 1)
@@ -131,16 +137,9 @@ class Layout:
         self.block_parent: Ints = _ints(parents)
         self.block_depth: Ints = _ints(depths)
         rules: dict[Rule, int] = {}
-        self.block_rule: Ints = np.array(
-            [rules.setdefault(rule_of(block), len(rules)) for block in self.blocks]
-        )
+        self.block_rule = _ints([rules.setdefault(rule_of(b), len(rules)) for b in self.blocks])
         self.rules = list(rules)
         self.nested = len(parents) > len(self.width)
-
-    @cached_property
-    def menu(self) -> Ints:
-        """For each component, its allowed targets in rising order, and then the others."""
-        return np.argsort(~self.allowed, axis=1, kind="stable").astype(np.int8)
 
     @cached_property
     def twins(self) -> Ints:

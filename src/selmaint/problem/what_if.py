@@ -1,7 +1,7 @@
 """From targets to a `Plan`, and back."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -15,7 +15,7 @@ from selmaint.problem.plan import Action, Plan, SiteFigures
 from selmaint.problem.problem import Problem, checked_problem
 from selmaint.problem.rows import COST, LOSS, TIME
 from selmaint.problem.scoring import losses
-from selmaint.support.values import EMPTY, Floats, FrozenMap, Ints, unchecked
+from selmaint.support.values import EMPTY, Floats, FrozenMap, Ints, Value, unchecked
 from selmaint.support.wording import Known, show
 from selmaint.system.component import Component
 from selmaint.system.states import ByLevel, Scale, State
@@ -86,7 +86,7 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
     repaired = np.flatnonzero(targets > layout.state)
     labels = [scale.label(state) for state in range(scale.count)]
     shares = evaluator.shares(targets)
-    own = [system.components[at] for at in repaired.tolist()]
+    own = _picked(system.components, repaired)
     names = [row.name for row in ledger.rows[ledger.resources]]
     by_name = dict(zip(names, shares[:, repaired].tolist(), strict=True))
     basic = {row.name: by_name.pop(row.name) for row in (COST, TIME)}
@@ -96,13 +96,13 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
     actions = unchecked(
         Action,
         len(own),
-        component=(c.id for c in own),
-        type=(c.type.name for c in own),
-        subsystem=(system.subsystems[at].name for at in layout.subsystem[repaired].tolist()),
-        from_state=(labels[c.state] for c in own),
-        to_state=map(labels.__getitem__, targets[repaired].tolist()),
-        extra=(c.extra for c in own),
-        site=(c.site for c in own),
+        component=[c.id for c in own],
+        type=_picked([kind.name for kind in layout.types], layout.type[repaired]),
+        subsystem=[s.name for s in _picked(system.subsystems, layout.subsystem[repaired])],
+        from_state=_picked(labels, layout.state[repaired]),
+        to_state=_picked(labels, targets[repaired]),
+        extra=[c.extra for c in own],
+        site=[c.site for c in own] if layout.sites else repeat(None),
         resources=named if by_name else repeat(EMPTY),
         **basic,
     )
@@ -128,6 +128,10 @@ def plan_of(problem: Problem, targets: Ints) -> Plan:
         resources=FrozenMap((name, taken[name]) for name in by_name),
         sites=_sites(evaluator, parts[:, 0], shares[ledger.cost]) if layout.sites else EMPTY,
     )
+
+
+def _picked(items: Sequence[Value], positions: Ints) -> list[Value]:
+    return [items[at] for at in positions.tolist()]
 
 
 def ending_shares(layout: Layout, targets: Ints) -> Floats:

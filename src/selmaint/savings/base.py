@@ -44,8 +44,10 @@ class Repair:
             InputError: The parameter has no value for this repair.
         """
         value: Any = parameter
+        if type(value) is float:
+            return value
         if isinstance(value, Mapping):
-            if self.type not in value and ANY_TYPE not in value:
+            if (key := self.type if self.type in value else ANY_TYPE) not in value:
                 near = Known("type", value).nearest(self.type)
                 advice = (
                     f"is {show(near)} meant to be it?"
@@ -53,11 +55,12 @@ class Repair:
                     else f'add one, or a default as "{ANY_TYPE}"'
                 )
                 raise InputError(f"has no value for type {show(self.type)}; {advice}")
-            value = value.get(self.type, value.get(ANY_TYPE))
+            value = value[key]
         if isinstance(value, Unturned):
             raise InputError("runs best state first; annotate its field as selmaint.Parameter")
-        with suppress(IndexError, TypeError):
-            value = value[self.from_state][self.to_state] if is_list(value) else value
+        if is_list(value):
+            with suppress(IndexError, TypeError):
+                value = value[self.from_state][self.to_state]
         if value is None or (isinstance(value, str) and value == "-"):
             raise InputError(f"has no value for a repair that type {show(self.type)} offers")
         if not is_number(value):

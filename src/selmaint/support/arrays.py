@@ -44,7 +44,7 @@ def row_sums(values: Floats, starts: Ints) -> Floats:
     if values.ndim != 2 or len(starts) < 500 or values.shape[1] > 12 * len(starts):
         return np.add.reduceat(values, starts, axis=-1)
     owner = owners(run_lengths(starts, values.shape[1]))  # for many short rows, this is quicker
-    return np.array([np.bincount(owner, each) for each in values]).reshape(-1, len(starts))
+    return np.array([np.bincount(owner, each) for each in values], float).reshape(-1, len(starts))
 
 
 def first_minima(values: Floats, starts: Ints) -> Ints:
@@ -85,6 +85,15 @@ def _packed(keys: list[Ints | Floats]) -> list[Ints | Floats]:
         return keys
     packed = np.asarray(np.ravel_multi_index(keys, spans))  # type: ignore[arg-type]
     return [packed.astype(np.uint16) if size <= 2**16 else packed]
+
+
+def alike_rows(values: Ints, ends: Ints) -> Ints:
+    """For each row, a number that is shared by the equal rows. `ends` are their `offsets`."""
+    if len(values) == len(ends) - 1:  # one value says it all
+        return values
+    data, cuts = values.astype(np.int32).tobytes(), (4 * ends).tolist()
+    rows, first = map(data.__getitem__, map(slice, cuts, cuts[1:])), dict[bytes, int]()
+    return np.fromiter(map(first.setdefault, rows, range(len(ends))), np.int64)
 
 
 def ranks(owner: Ints, values: Floats | Ints) -> Ints:

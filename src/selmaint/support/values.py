@@ -20,6 +20,7 @@ Bools = NDArray[np.bool_]
 
 LARGEST = 1e100  # leaves room to add amounts up without overflow
 NOISE = 1e-12
+_LISTS = list, tuple
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -35,6 +36,9 @@ class FrozenMap(Mapping[Key, Value], Generic[Key, Value]):
 
     def __getitem__(self, key: Key) -> Value:
         return self._items[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
 
     def __iter__(self) -> Iterator[Key]:
         return iter(self._items)
@@ -64,7 +68,7 @@ def is_number(value: Any) -> bool:
 
 
 def is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    return isinstance(value, _LISTS) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 def is_whole(value: Any) -> bool:
@@ -73,6 +77,8 @@ def is_whole(value: Any) -> bool:
 
 def number(value: Any, high: float = LARGEST) -> float:
     """`value` as a float from 0 to `high`. Text, booleans and NaN are refused."""
+    if type(value) is float and 0 < value <= high:
+        return value
     if not is_number(value):
         remedy = ", without quotes" if isinstance(value, str) else ""
         raise InputError(f"found {show(value)}, expected a number{remedy}")

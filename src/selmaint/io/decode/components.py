@@ -149,13 +149,11 @@ def _converted(
 ) -> tuple[list[Any], bool]:
     """A column's values, and whether all are sound. Each different value is looked at once."""
     kinds, default = set(map(type, column)), _DEFAULTS.get(key)
-    if (
-        convert is label
-        and kinds == {str}
-        and all(map(str.strip, column))
-        and "".join(column).isascii()
-    ):
-        return list(column), True
+    if convert is label and kinds == {str} and all(map(str.strip, column)):
+        # These are copies, since the originals would keep all of a parsed file's memory in use.
+        text = "\n".join(column)
+        if text.isascii() and len(names := text.split("\n")) == len(column):
+            return names, True
 
     def value_of(given: Any) -> Any:
         if given is ABSENT or (given is None and nullable):

@@ -49,11 +49,12 @@ class Knapsack:
 
     def _weigh(self, amounts: Floats, which: Ints | None = None) -> tuple[Floats, Ints]:
         """The values of those options whose amounts are finite, and which they are."""
-        finite = np.isfinite(amounts).all(axis=0, where=self._used[:, None])
+        finite = np.asarray(np.isfinite(amounts).all(axis=0, where=self._used[:, None]))
         which = np.flatnonzero(finite) if which is None else which[finite[which]]
         values = np.zeros((len(self._matrix), len(which)))
         for row, amount in np.argwhere(self._matrix):  # there are few
-            values[row] += self._matrix[row, amount] * amounts[amount].take(which)
+            taken = amounts[amount].take(which)
+            values[row] += np.multiply(taken, self._matrix[row, amount], out=taken)
         return values, which
 
     def _tighten(self, option: Ints, fixed: Floats, caps: Floats) -> Floats:
@@ -93,8 +94,8 @@ class Knapsack:
         """Take in the options that the catalogue has found for unlisted kinds."""
         catalogue = self.catalogue
         if len(catalogue.unlisted):
-            found = np.flatnonzero(np.isin(catalogue.kind, catalogue.unlisted))
-            values, found = self._weigh(catalogue.amounts, found)
+            unlisted = np.flatnonzero(np.isin(catalogue.kind, catalogue.unlisted))
+            values, found = self._weigh(catalogue.amounts, unlisted)
             values -= self._least[:, catalogue.kind[found]]
             # One that overruns a priced row is kept: it is what shows that row to need a price.
             fits = ~(values[1:][self._room == 0] > 0).any(axis=0)
@@ -104,6 +105,7 @@ class Knapsack:
             self.option, self.values = option[order], values[:, order]
         self.kind: Ints = catalogue.kind[self.option]
         self.starts = run_starts(self.kind)
+        self._reduced: tuple[Floats, Floats] | None = None
 
     def _seed(self) -> None:
         """Give every unlisted kind an option to start from."""
@@ -141,10 +143,17 @@ class Knapsack:
         least = np.minimum.reduceat(prices @ self.values, self.starts)
         return np.asarray(least[self.catalogue.unlisted])
 
-    def cheapest(self, prices: Floats) -> tuple[Floats, Ints]:
-        """The price of every column, and the cheapest column of each kind."""
-        priced = prices @ self.values
-        return priced, first_minima(priced, self.starts)
+    def cheapest(self, prices: Floats) -> Ints:
+        """The cheapest column of each kind."""
+        return first_minima(prices @ self.values, self.starts)
+
+    def reduced(self, prices: Floats) -> Floats:
+        """How much dearer each column is than the cheapest of its kind."""
+        if self._reduced is None or self._reduced[0] is not prices:
+            priced = prices @ self.values
+            priced -= np.minimum.reduceat(priced, self.starts).take(self.kind)
+            self._reduced = prices, priced
+        return self._reduced[1]
 
     def improve(self, prices: Floats) -> bool:
         """Look briefly for cheaper options of the unlisted kinds. Returns whether any was found."""

@@ -74,7 +74,7 @@ class Pricer:
 
     def _choose(self, prices: Floats) -> Floats:
         knapsack = self.knapsack
-        columns = knapsack.cheapest(prices)[1]
+        columns = knapsack.cheapest(prices)
         sums: Floats = knapsack.values.take(columns, axis=1) @ knapsack.copies
         if sums[0] < self._fitting_value and (sums[1:] <= 1).all():
             self._fitting_value = sums[0]

@@ -115,13 +115,13 @@ class Proof:
             margin = min(margin, needed)
 
     def _first_margin(self, knapsack: Knapsack, prices: Floats) -> float:
-        priced, cheapest = knapsack.cheapest(prices)
-        reduced = priced - priced[cheapest][knapsack.kind]
+        reduced = knapsack.reduced(prices)
         reduced = reduced[reduced > 0]
         count = self.catalogue.effort.first_core
         margin = np.partition(reduced, count)[count] if len(reduced) > count else self.cutoff
         if len(self.catalogue.unlisted):
-            worth = knapsack.offset + priced[cheapest] @ knapsack.copies
+            cheapest = knapsack.values[:, knapsack.cheapest(prices)]
+            worth = knapsack.offset + prices @ cheapest @ knapsack.copies
             margin = min(margin, 1e-3 * worth / knapsack.copies.sum() or self.cutoff * 1e-9)
         return float(margin)
 

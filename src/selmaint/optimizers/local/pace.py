@@ -42,7 +42,8 @@ class Pace:
 
     def outcome(self) -> Outcome:
         """The best plan that the search has seen."""
-        return Outcome(trimmed_best(self._run), message=self._run.why_cut)
+        run = self._run
+        return Outcome(trimmed_best(run), message=run.why_cut if run.cut_by else "")
 
 
 def default_steps(run: Run, chains: int) -> int:

@@ -26,14 +26,14 @@ class Core:
 
     def __init__(self, knapsack: Knapsack, prices: Floats, margin: float) -> None:
         self.prices = prices
-        priced, cheapest = knapsack.cheapest(prices)
-        reduced = priced - priced[cheapest][knapsack.kind]
+        reduced = knapsack.reduced(prices)
         inside = reduced <= margin
         near = np.flatnonzero(inside)
         catalogue = knapsack.catalogue
         ties = catalogue.amounts[catalogue.ledger.tie_breaks[::-1, None], knapsack.option[near]]
         near = near[np.lexsort((*ties, reduced[near], knapsack.kind[near]))]
-        near = near[sift(knapsack.values[:, near], knapsack.kind[near], reduced[near], rounds=40)]
+        values = knapsack.values.take(near, axis=1)
+        near = near[sift(values, knapsack.kind[near], reduced[near], rounds=40)]
         firsts = run_starts(knapsack.kind[near])
         chosen, swaps = near[firsts], np.delete(near, firsts)
 
@@ -41,7 +41,7 @@ class Core:
         self.base[0] += knapsack.offset
         self.base[1:] -= 1
         self.bound = float(prices @ self.base)
-        self.outside = self.bound + float(reduced[~inside].min(initial=np.inf))
+        self.outside = self.bound + float(np.where(inside, np.inf, reduced).min())
 
         self.weights: Floats = np.append(1, prices[1:] + 0.01 * prices[1:].max(initial=0))
         self._kind, self._copies = knapsack.kind[swaps], knapsack.copies

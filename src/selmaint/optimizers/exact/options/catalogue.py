@@ -7,6 +7,7 @@ from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.options.base import Options
 from selmaint.optimizers.exact.options.groups import GroupTables
 from selmaint.optimizers.exact.options.kinds import Kinds
+from selmaint.optimizers.exact.options.sums import plain_kinds, summed_options
 from selmaint.optimizers.exact.options.unlisted import Unlisted
 from selmaint.optimizers.run import Run
 from selmaint.problem.evaluator import CHUNK
@@ -78,9 +79,11 @@ class Catalogue(Options):
         own = owners(pieces)
         first = ranges(np.zeros_like(pieces), pieces) * most[own]
         sizes = np.minimum(counts[own] - first, most[own])
+        summable = plain_kinds(kinds)[wanted] & (pieces == 1)
 
-        none = np.empty(0, dtype=np.int64)
-        found: list[tuple[Ints, Ints, Floats]] = [(none, none, np.empty((len(self.ledger), 0)))]
+        enough = effort.stored_amounts // len(self.ledger)
+        room = min(counts.sum(), enough + 4 * CHUNK)  # memory is taken only as it is filled
+        labels, store = np.empty((2, room), dtype=np.int64), np.empty((len(self.ledger), room))
         telling = np.arange(len(self.ledger)) != self.ledger.repairs
         telling[self.evaluator.curves.variable] = True
         done = stored = 0
@@ -90,26 +93,26 @@ class Catalogue(Options):
                 np.repeat(wanted[own[some]], sizes[some]),
                 ranges(first[some], sizes[some]),
             )
-            lineup = Lineup(self.layout, kinds.example[kind])
-            amounts = self._evaluate(lineup, kinds.targets(lineup, number))
+            if summable[own[some]].all():
+                amounts = summed_options(self.evaluator, kinds, kinds.example[wanted[own[some]]])
+            else:
+                lineup = Lineup(self.layout, kinds.example[kind])
+                amounts = self.evaluator.on(lineup)(kinds.targets(lineup, number))
             if crowded:
                 keep = sift(amounts[telling], kind, _balance(amounts, kind, self.ledger), rounds=12)
                 kind, number, amounts = kind[keep], number[keep], amounts[:, keep]
-            found.append((kind, number, amounts))
+            filled = slice(stored, stored := stored + len(kind))
+            labels[0, filled], labels[1, filled], store[:, filled] = kind, number, amounts
             done = own[some.stop] if some.stop < len(own) else len(wanted)
-            stored += amounts.size
-            self.run.report(0.3 * some.stop / len(own), evaluations=len(lineup))
-            if stored > effort.stored_amounts:
+            self.run.report(0.3 * some.stop / len(own), evaluations=sizes[some].sum())
+            if stored > enough:
                 break
-        kind, number, amounts = (np.hstack(column) for column in zip(*found, strict=True))
+        (kind, number), amounts = labels[:, :stored], store[:, :stored]
         whole = np.isin(kind, wanted[:done]) if done < len(wanted) else slice(None)
         self.kind = kind[whole]
         self._number: Ints = number[whole]
         self.amounts = amounts[:, whole]
         return wanted[:done]
-
-    def _evaluate(self, lineup: Lineup, targets: Ints) -> Floats:
-        return self.evaluator.on(lineup)(targets)
 
     def _members(self, subsystem: int) -> Ints:
         return self.kinds.order[self.layout.first[subsystem] : self.layout.first[subsystem + 1]]
@@ -148,7 +151,7 @@ class Catalogue(Options):
                 targets = targets[:, np.argsort(self._members(subsystem))]
                 lineup = Lineup(self.layout, np.full(len(new), subsystem))
                 kind.append(np.full(len(new), k))
-                amounts.append(self._evaluate(lineup, targets.ravel()))
+                amounts.append(self.evaluator.on(lineup)(targets.ravel()))
         self.kind, self.amounts = np.concatenate(kind), np.hstack(amounts)
         self._number = np.append(self._number, np.arange(first, len(self._found_targets)))
 

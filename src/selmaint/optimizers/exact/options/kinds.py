@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from selmaint.problem.layout import Layout, Lineup
-from selmaint.support.arrays import numbered, offsets, owners, ranges, run_lengths, run_starts
+from selmaint.support.arrays import (
+    alike_rows,
+    numbered,
+    offsets,
+    owners,
+    ranges,
+    run_lengths,
+    run_starts,
+)
 from selmaint.support.values import Floats, Ints
 
 
@@ -54,19 +62,10 @@ class Kinds:
 
     def _classify(self) -> Ints:
         layout = self.layout
-        traits = np.column_stack(
-            (self._place, layout.profile, layout.state, layout.lowest, layout.highest, layout.block)
-        )
-        if len(layout.blocks) == len(layout.width) == layout.size:  # one row says it all
-            return numbered(*traits.T, layout.block_rule)[1]
-        members = traits[self.order].astype(np.int32).tobytes()
-        blocks = (
-            np.column_stack((layout.block_parent, layout.block_rule)).astype(np.int32).tobytes()
-        )
-        m, n = (layout.first * 4 * traits.shape[1]).tolist(), (layout.first_block * 8).tolist()
-        seen: dict[tuple[bytes, bytes], int] = {}
-        keys = ((members[m[s] : m[s + 1]], blocks[n[s] : n[s + 1]]) for s in range(len(m) - 1))
-        return np.array([seen.setdefault(key, len(seen)) for key in keys])
+        traits = self._place, layout.profile, layout.state, layout.lowest, layout.highest
+        members = numbered(*traits, layout.block)[1][self.order]
+        blocks = alike_rows(numbered(layout.block_parent, layout.block_rule)[1], layout.first_block)
+        return numbered(alike_rows(members, layout.first), blocks)[1]
 
     def number(self, listed: Ints) -> None:
         """Prepare `targets` for the kinds in `listed`. An option's digits choose for its twins."""
@@ -94,5 +93,9 @@ class Kinds:
         """The targets of the given option of each subsystem in a lineup."""
         at = lineup.component
         digit = numbers.astype(np.uint32)[lineup.entry] // self._stride[at] % self._radix[at]
-        choice = self._table[self._entry[at] + digit * self._size[at]]
-        return np.asarray(self.layout.menu.ravel()[at * self.layout.states + choice])
+        return self.targets_of(at, digit)
+
+    def targets_of(self, components: Ints, digits: Ints) -> Ints:
+        """The target of each component, under the way to treat its twins that its digit names."""
+        choice = self._table[self._entry[components] + digits * self._size[components]]
+        return np.asarray(self.layout.menu.ravel()[components * self.layout.states + choice])
