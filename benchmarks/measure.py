@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import subprocess
 import sys
 import time
@@ -28,9 +29,14 @@ def solve_data(data, **options):
 
 
 def command(*words):
-    """The output, seconds and peak megabytes of the whole `selmaint` process."""
-    line = [sys.executable, "-c", _MEASURED, sys.executable, "-m", "selmaint", *map(str, words)]
-    done = subprocess.run(line, capture_output=True, text=True, check=True)
+    return process("-m", "selmaint", *words)
+
+
+def process(*words, imports=None):
+    """The output, seconds and peak megabytes of a Python that tries `imports` first."""
+    line = [sys.executable, "-c", _MEASURED, sys.executable, *map(str, words)]
+    env = os.environ | ({"PYTHONPATH": str(imports)} if imports else {})
+    done = subprocess.run(line, capture_output=True, text=True, check=True, env=env)
     seconds, peak = map(float, done.stderr.split())
     return done.stdout, seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
 

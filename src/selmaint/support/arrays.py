@@ -103,3 +103,17 @@ def ranks(owner: Ints, values: Floats | Ints) -> Ints:
     rank = np.empty(len(order), dtype=np.int64)
     rank[order] = ranges(np.zeros_like(counts), counts)
     return rank
+
+
+def pieces(edges: Ints, count: int) -> Ints:
+    """For each node of a graph, the least node that it is joined to. `edges` has two rows.
+
+    scipy can do this too, but takes longer to import than this takes on a million edges.
+    """
+    least = np.arange(count)
+    while (edges := edges.compress(edges[0] != edges[1], axis=1)).size:
+        np.minimum.at(least, edges.max(axis=0), edges.min(axis=0))
+        while not np.array_equal(further := least[least], least):
+            least = further
+        edges = least[edges]
+    return least

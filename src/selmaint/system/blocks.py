@@ -26,13 +26,20 @@ class _Group:
 
     def __init__(self, *blocks: "Block", members: Iterable["Block"] = ()) -> None:
         found: list[Block] = []
+        depth = 1
         for block in (*blocks, *members):
-            check_block(block)
-            merges = isinstance(block, type(self)) and not (rule_keys(self) or rule_keys(block))
-            found.extend(block.members if merges else (block,))  # type: ignore[union-attr]
+            if not isinstance(block, _Group):
+                if type(block) is not Component:
+                    check_block(block)
+                found.append(block)
+            elif isinstance(block, type(self)) and not (rule_keys(self) or rule_keys(block)):
+                found += block.members
+                depth = max(depth, block._depth)
+            else:
+                found.append(block)
+                depth = max(depth, block._depth + 1)
         if not found:
             raise StructureError("a block needs at least one member; add one or remove the block")
-        depth = 1 + max((b._depth for b in found if isinstance(b, _Group)), default=0)
         if depth > MOST_DEPTH:
             raise StructureError(TOO_DEEP)
         object.__setattr__(self, "members", tuple(found))
@@ -145,6 +152,19 @@ def leaves(blocks: Iterable[Block]) -> Iterator[Component]:
             yield block
         else:
             yield from leaves(block.members)
+
+
+def is_plain(block: Block) -> bool:
+    """Whether it is a component, or components in parallel with no rule."""
+    if isinstance(block, Parallel):
+        return block._depth == 1 and block.need is None and block.demand is None
+    return isinstance(block, Component)
+
+
+def first_leaf(block: Block) -> Component:
+    while not isinstance(block, Component):
+        block = block.members[0]
+    return block
 
 
 def stages(block: Block) -> Sequence[Block]:

@@ -4,13 +4,14 @@ A bus is a set of wires that touch. It acts as a single point only if every comp
 reaches every component that it feeds. Where one does not, the graph has a bypass or an N.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
 from typing import NoReturn
 
-from networkx.utils import UnionFind
+import numpy as np
 
 from selmaint.errors import StructureError
+from selmaint.support.arrays import numbered, offsets, owners, pieces
 from selmaint.support.wording import listing, show
 from selmaint.system.component import Component
 from selmaint.system.meetings import Link
@@ -21,49 +22,58 @@ LEAVE_OUT = "leave out the cross-link, which errs on the safe side"
 class Wiring:
     """A graph over numbered nodes, with a source and a sink added."""
 
-    def __init__(self, successors: list[list[int]], components: Mapping[int, Link]) -> None:
+    def __init__(self, successors: list[tuple[int, ...]], components: Mapping[int, Link]) -> None:
         self.components = components
         self.source, self.sink = len(successors), len(successors) + 1
-        waiting = [0] * len(successors)
-        for targets in successors:
-            for node in targets:
-                waiting[node] += 1
-        roots = [node for node, count in enumerate(waiting) if not count]
-        self.after = [targets or [self.sink] for targets in successors] + [roots, []]
+        heads = np.fromiter(chain.from_iterable(successors), np.int64)
+        waiting = np.bincount(heads, minlength=len(successors)).tolist()
+        roots = tuple(node for node, count in enumerate(waiting) if not count)
+        self.after = [targets or (self.sink,) for targets in successors] + [roots, ()]
         self.order = list(roots)  # topological; it falls short if there is a cycle
         for done in self.order:
             for node in successors[done]:
                 waiting[node] -= 1
                 if not waiting[node]:
                     self.order.append(node)
+        self._is_wire = [node not in components for node in range(self.source)] + [False, False]
+        tails = owners(np.fromiter(map(len, self.after), np.int64))
+        self._edges = np.array((tails, np.fromiter(chain.from_iterable(self.after), np.int64)))
 
-    def _is_wire(self, node: int) -> bool:
-        return node < self.source and node not in self.components
+    def is_connected(self) -> bool:
+        """Whether it is in one piece without the source and the sink. It must have no cycle."""
+        inner = self._edges[:, self._edges.max(axis=0) < self.source]
+        return len(self.after[self.source]) == 1 or not pieces(inner, self.source).any()
 
-    def links(self) -> dict[int, tuple[int, int]]:
-        """For each component, the bus before it and the bus after it."""
-        # A node's inlet is its number and its outlet the complement; a junction has only the one.
-        bus: UnionFind[int] = UnionFind()
-        for node, targets in enumerate(self.after):
-            bus.union(node if self._is_wire(node) else ~node, *targets)
-        fed: dict[int, list[int]] = defaultdict(list)
-        place = {}
+    def links(self) -> Iterator[tuple[int, int, list[int]]]:
+        """Each pair of buses that components lead between, and those components."""
+        # Every node has an inlet and an outlet, which for a junction are the same.
+        count, is_wire = len(self.after), self._is_wire
+        outlets = np.arange(count) + count * ~np.array(is_wire)
+        buses = pieces(np.array((outlets[self._edges[0]], self._edges[1])), 2 * count)
+        before, behind = buses[:count].tolist(), buses[outlets].tolist()
+        fed = [0] * len(buses)
+        reach = [0] * count  # bit i: wires alone lead on to the i-th node that the bus feeds
+        place = reach.copy()
         for node in (*self.components, self.sink):
-            place[node] = len(fed[bus[node]])
-            fed[bus[node]].append(node)
+            place[node] = fed[before[node]]
+            fed[before[node]] += 1
 
-        reach: dict[int, int] = {}  # bit i: wires alone lead on to the i-th node that the bus feeds
         for node in (*reversed(self.order), self.source):
             bits = 0
             for target in self.after[node]:
-                bits |= reach[target] if self._is_wire(target) else 1 << place[target]
-            if self._is_wire(node):
+                bits |= reach[target] if is_wire[target] else 1 << place[target]
+            if is_wire[node]:
                 reach[node] = bits
-            elif bits.bit_count() < len(fed[bus[~node]]):
-                self._refuse([n for n in (self.source, *self.components) if bus[~n] == bus[~node]])
-        if bus[~self.source] == bus[self.sink]:
+            elif bits.bit_count() < fed[behind[node]]:
+                feeders = self.source, *self.components
+                self._refuse([other for other in feeders if behind[other] == behind[node]])
+        if behind[self.source] == before[self.sink]:
             self._refuse([self.source])
-        return {node: (bus[node], bus[~node]) for node in self.components}
+        own = np.array(list(self.components))
+        first, pair = numbered(buses[own], buses[outlets[own]])
+        nodes, ends = own[np.argsort(pair, kind="stable")].tolist(), offsets(np.bincount(pair))
+        for node, (start, stop) in zip(own[first].tolist(), pairwise(ends.tolist()), strict=True):
+            yield before[node], behind[node], nodes[start:stop]
 
     def _next(self, node: int) -> set[int]:
         """What a node feeds through wires alone."""
@@ -72,9 +82,9 @@ class Wiring:
             for target in self.after[stack.pop()]:
                 if target not in found:
                     found.add(target)
-                    if self._is_wire(target):
+                    if self._is_wire[target]:
                         stack.append(target)
-        return {target for target in found if not self._is_wire(target)}
+        return {target for target in found if not self._is_wire[target]}
 
     def _refuse(self, feeders: Sequence[int]) -> NoReturn:
         for node in feeders[:20]:  # each try walks the graph
@@ -96,7 +106,7 @@ class Wiring:
 
     def _refuse_bypass(self, start: int) -> None:
         direct = self._next(start)
-        later = set()
+        later: set[int] = set()
         for node in self.order:
             if node in direct or node in later:
                 later.update(self.after[node])

@@ -6,7 +6,7 @@ components. Inlets then show where each member ends, and the outlet where the bl
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import attrs
 
@@ -30,43 +30,52 @@ class Outlet:
 Link: TypeAlias = Component | Inlet | Outlet
 
 
-class Shape(NamedTuple):
-    """Links, and further shapes, in series or in parallel."""
+@attrs.define
+class Shape:
+    """Links, and further shapes, in series or in parallel.
+
+    Attributes:
+        members: Until the reduction ends, links are given by their nodes.
+        first: The earliest node of the user's graph within it.
+    """
 
     kind: type[Series] | type[Parallel]
-    members: Sequence["Shape | Link"]
+    members: Any
+    first: int
 
 
 def with_meetings(
-    nodes: Sequence[Component | Junction], successors: list[list[int]]
+    nodes: Sequence[Component | Junction], successors: list[tuple[int, ...]]
 ) -> dict[int, Link]:
     """Add the inlets and outlets to `successors`, and return every link by its node."""
     links: dict[int, Link] = {at: n for at, n in enumerate(nodes) if isinstance(n, Component)}
     junctions = {at: node for at, node in enumerate(nodes) if isinstance(node, Junction)}
     named: dict[str, Junction] = {}
     for junction in junctions.values():
-        if named.setdefault(junction.name, junction) != junction:
+        if named.setdefault(junction.name, junction) is not junction:
             raise StructureError(
                 f"two junctions named {show(junction.name)} have different rules; "
                 "use the same Junction for all its edges"
             )
     ruled = {at: junction for at, junction in junctions.items() if rule_keys(junction)}
 
-    def add(link: Link, targets: list[int]) -> int:
+    def add(link: Link, targets: tuple[int, ...]) -> int:
         links[len(successors)] = link
         successors.append(targets)
         return len(successors) - 1
 
     unfed = dict(ruled)
-    for targets in successors[:] if ruled else ():
-        for place, node in enumerate(targets):
-            if node in ruled:
-                targets[place] = add(Inlet(ruled[node]), [node])
-                unfed.pop(node, None)
+
+    def entrance(node: int) -> int:
+        unfed.pop(node, None)
+        return add(Inlet(ruled[node]), (node,)) if node in ruled else node
+
+    for node in range(len(nodes)) if ruled else ():
+        successors[node] = tuple(map(entrance, successors[node]))
     for junction in unfed.values():
         _refuse(junction, "nothing leads into it; put the rule on the junction where members meet")
     for node, junction in ruled.items():
-        successors[node] = [add(Outlet(junction), successors[node])]
+        successors[node] = (add(Outlet(junction), successors[node]),)
     return links
 
 
@@ -77,7 +86,7 @@ def as_blocks(shape: Shape | Link) -> Block:
     if not isinstance(shape, Shape):
         _refuse(shape.junction, _TANGLED)
     if shape.kind is Parallel:
-        return Parallel(*map(as_blocks, shape.members))
+        return Parallel(*[m if type(m) is Component else as_blocks(m) for m in shape.members])
     return _chain(shape.members)
 
 

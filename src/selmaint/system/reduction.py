@@ -1,8 +1,8 @@
 """Series and parallel reduction of a network whose links are components."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
 
 import networkx as nx
 
@@ -13,36 +13,56 @@ from selmaint.system.buses import LEAVE_OUT
 from selmaint.system.component import Component
 from selmaint.system.meetings import Link, Shape
 
-
-class _Piece(NamedTuple):
-    """A component, or two links joined. Pairs keep each step constant in time."""
-
-    first: int  # the earliest node of the user's graph within it
-    kind: type[Series] | type[Parallel] | None = None
-    parts: tuple["_Piece", ...] = ()
+_Piece: TypeAlias = int | Shape  # a link is its node
 
 
-def reduce_links(ends: Mapping[int, tuple[int, int]], links: Mapping[int, Link]) -> Shape | Link:
+def _first(piece: _Piece) -> int:
+    return piece if isinstance(piece, int) else piece.first
+
+
+def _side_by_side(one: _Piece, other: _Piece) -> _Piece:
+    if isinstance(one, int) or one.kind is Series:
+        one = Shape(Parallel, [one], _first(one))
+    one.members.append(other)  # which is never parallel itself
+    one.first = min(one.first, _first(other))
+    return one
+
+
+def _end_to_end(one: _Piece, other: _Piece) -> _Piece:
+    """The shorter series joins the longer, so that a chain of any length is quick."""
+    head, tail, first = _chain(one), _chain(other), min(_first(one), _first(other))
+    if len(head) < len(tail):
+        tail.extendleft(reversed(head))
+        return Shape(Series, tail, first)
+    head += tail
+    return Shape(Series, deque(head) if len(head) == 2 else head, first)
+
+
+def _chain(piece: _Piece) -> Any:
+    return [piece] if isinstance(piece, int) or piece.kind is Parallel else piece.members
+
+
+def reduce_links(
+    ends: Iterable[tuple[int, int, list[int]]], links: Mapping[int, Link]
+) -> Shape | Link:
+    """`ends` has each pair of buses once, with the links between them in rising order."""
     after: dict[int, dict[int, _Piece]] = defaultdict(dict)
-    before: dict[int, set[int]] = defaultdict(set)
+    before: dict[int, dict[int, None]] = defaultdict(dict)
 
     def add(start: int, end: int, link: _Piece) -> None:
-        if twin := after[start].get(end):
-            link = _Piece(min(twin.first, link.first), Parallel, (twin, link))
-        after[start][end] = link
-        before[end].add(start)
+        twin = after[start].get(end)
+        after[start][end] = link if twin is None else _side_by_side(twin, link)
+        before[end][start] = None
 
-    for node, (start, end) in ends.items():
-        add(start, end, _Piece(node))
+    for start, end, nodes in ends:
+        add(start, end, Shape(Parallel, nodes, nodes[0]) if len(nodes) > 1 else nodes[0])
     pending = list(after)
     while pending:
         bus = pending.pop()
         if len(before[bus]) == 1 and len(after[bus]) == 1:
-            start = before[bus].pop()
-            end, second = after[bus].popitem()
-            first = after[start].pop(bus)
-            before[end].remove(bus)
-            add(start, end, _Piece(min(first.first, second.first), Series, (first, second)))
+            (start, _), (end, second) = before[bus].popitem(), after[bus].popitem()
+            del before[end][bus]
+            add(start, end, _end_to_end(after[start].pop(bus), second))
             pending += (start, end)
     left = {(start, end): link for start in after for end, link in after[start].items()}
     if len(left) > 1:
@@ -58,29 +78,22 @@ def reduce_links(ends: Mapping[int, tuple[int, int]], links: Mapping[int, Link])
 
 
 def _shape(link: _Piece, links: Mapping[int, Link], depth: int) -> Shape | Link:
-    if link.kind is None:
-        return links[link.first]
+    if isinstance(link, int):
+        return links[link]
     if depth > 2 * MOST_DEPTH + 1:  # an inlet or an outlet can add a series to each block
         raise StructureError(TOO_DEEP)
-    members, stack = [], [link]
-    while stack:
-        part = stack.pop()
-        if part.kind is link.kind:
-            stack.extend(reversed(part.parts))
-        else:
-            members.append(part)
-    if link.kind is Parallel:
-        members.sort(key=lambda member: member.first)
-    return Shape(link.kind, [_shape(member, links, depth + 1) for member in members])
+    members = sorted(link.members, key=_first) if link.kind is Parallel else link.members
+    link.members = [links[m] if type(m) is int else _shape(m, links, depth + 1) for m in members]
+    return link
 
 
 def _nodes(link: _Piece) -> Iterator[int]:
     stack = [link]
     while stack:
-        part = stack.pop()
-        stack.extend(part.parts)
-        if part.kind is None:
-            yield part.first
+        if isinstance(part := stack.pop(), int):
+            yield part
+        else:
+            stack += part.members
 
 
 def _knot(network: "nx.DiGraph[int]") -> list[tuple[int, int]]:

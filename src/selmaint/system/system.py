@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, count, repeat
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any, cast
 
 import attrs
@@ -19,6 +19,8 @@ from selmaint.system.blocks import (
     Parallel,
     check_block,
     compounds,
+    first_leaf,
+    is_plain,
     leaves,
     rule_keys,
     simplified,
@@ -56,7 +58,7 @@ class Subsystem:
         given: Any = self.members
         members = tuple(given) if isinstance(given, Iterable) else (given,)
         plain = self.need is None and self.demand is None
-        if not (plain and members and all(type(member) is Component for member in members)):
+        if not (plain and set(map(type, members)) == {Component}):
             members = self._settled(members)
         object.__setattr__(self, "members", members)
 
@@ -219,9 +221,7 @@ def checked_system(subsystems: Iterable[Subsystem]) -> System:
 
 
 def site_of(block: Block | Subsystem) -> str | None:
-    while not isinstance(block, Component):
-        block = block.members[0]
-    return block.site
+    return first_leaf(block.members[0] if isinstance(block, Subsystem) else block).site
 
 
 def title(subsystem: Subsystem) -> str:
@@ -261,11 +261,11 @@ def with_levels_found(system: System, scale: Scale) -> System:
 
 def assemble(blocks: Sequence[Block], labels: Mapping[str, str]) -> System:
     """Make a subsystem of each block, named as `labels` (by component id) has it, if it does."""
-    taken, subsystems = set(labels.values()), []
+    taken, titles = set(labels.values()), []
     owner: dict[tuple[str | None, str], str] = {}
     for position, block in enumerate(blocks, start=1):
         ids = [c.id for c in leaves([block]) if c.id in labels] if labels else []
-        names = list(dict.fromkeys(labels[i] for i in ids))
+        names = list(dict.fromkeys(map(labels.__getitem__, ids)))
         if len(names) > 1:
             raise StructureError(
                 f"the structure makes one subsystem of {listing(ids)}, but they are said to be "
@@ -279,7 +279,12 @@ def assemble(blocks: Sequence[Block], labels: Mapping[str, str]) -> System:
                 "puts them in different subsystems; give each subsystem its own name, or none",
                 pair,
             )
-        spare = (f"S{position}" + "'" * marks for marks in count())
-        name = names[0] if names else next(name for name in spare if name not in taken)
-        subsystems.append(Subsystem(name, (block,)))
+        name = names[0] if names else f"S{position}"
+        while not names and name in taken:
+            name += "'"
+        titles.append(name)
+    subsystems = plain_subsystems(titles, (getattr(block, "members", (block,)) for block in blocks))
+    for at, block in enumerate(blocks):
+        if not is_plain(block):
+            subsystems[at] = Subsystem(titles[at], (block,))
     return System(subsystems)
