@@ -42,6 +42,7 @@ EFFORTS = {
     "default": Effort(),
     "widening": Effort(first_core=0, unsifted_options=0, attempts=(("sweep", 1), ("sweep", 9999))),
     "highs": Effort(first_core=1, attempts=(("mip", 2**31 - 1),)),
+    "tree": Effort(first_core=1, attempts=(("tree", 10**6),)),
     "searched": Effort(listed_options=1, first_core=1),
     "branching": Effort(small_site=0, first_core=1, few_plans=1),
 }
@@ -114,7 +115,7 @@ def test_the_path_for_large_systems_finds_the_optimum(problem):
     assert truth.plan is None or close(loss(result), loss(truth), 1e-6)
 
 
-@pytest.mark.parametrize("effort", ["default", "highs"])
+@pytest.mark.parametrize("effort", ["default", "highs", "tree"])
 @pytest.mark.parametrize("types", [None, 3])
 @pytest.mark.parametrize("goal", GOALS)
 def test_exact_equals_the_whole_knapsack_on_highs(goal, types, effort):
@@ -125,6 +126,20 @@ def test_exact_equals_the_whole_knapsack_on_highs(goal, types, effort):
     )
     assert (result.status, proven) == ("optimal", True)
     assert close(loss(result), best, 2e-6)
+
+
+@pytest.mark.parametrize(
+    ("data", "optimum"),  # as HiGHS proves them, in seconds
+    [
+        (lambda: plant(2, 10_000, "p3", 0.2), 3_079_461.14),
+        (lambda: plant(3, 10_000, "p3", 0.3, types=3, top=6), 6_917_126.99),
+    ],
+)
+def test_a_small_tree_proves_loose_floors_and_many_states(data, optimum):
+    effort = Effort(attempts=(("sweep", 128), ("tree", 500)))
+    result = sm.solve(sm.load(data()), Tuned(effort))
+    assert result.status == "optimal"
+    assert close(result.value, optimum, 1e-6)
 
 
 @given(problems(), st.floats(1, 3))

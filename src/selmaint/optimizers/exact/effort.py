@@ -4,7 +4,8 @@ from typing import Literal
 
 import attrs
 
-MANY_ROWS = 6  # with more limits than this, methods that suit a few give way to HiGHS
+MANY_ROWS = 6  # with more limits than this, wide sweeps are not worth trying
+_FEW_SUBSYSTEMS = 50
 
 
 @attrs.frozen(kw_only=True)
@@ -22,14 +23,18 @@ class Effort:
     few_plans: int = 200_000  # with pools and no more plans than this, each is simply tried
     first_core: int = 150  # options in the first core
     # Tried in turn until one closes the core, each with its most states or nodes.
-    attempts: tuple[tuple[Literal["sweep", "mip"], int], ...] = (
-        *(("sweep", 128), ("sweep", 1024), ("sweep", 8192), ("mip", 3000)),
+    attempts: tuple[tuple[Literal["sweep", "tree", "mip"], int], ...] = (
+        *(("sweep", 128), ("tree", 3000), ("sweep", 1024), ("sweep", 8192), ("tree", 50_000)),
         *(("sweep", 65536), ("sweep", 500_000), ("mip", 2**31 - 1)),
     )
 
-    def attempts_for(self, rows: int) -> list[tuple[str, int]]:
-        """With two rows or one, sweeps are much the quicker, and HiGHS is only the last resort."""
+    def attempts_for(self, rows: int, subsystems: int) -> list[tuple[str, int]]:
+        """Sweeps are the quicker with two rows or one, or with few subsystems."""
         *early, last = self.attempts
         if rows > MANY_ROWS:
-            return [*early[:2], last]
-        return [*(attempt for attempt in early if rows > 2 or attempt[0] != "mip"), last]
+            early = early[:2]
+        elif rows <= 2:
+            early = [attempt for attempt in early if attempt[0] == "sweep"]
+        elif subsystems <= _FEW_SUBSYSTEMS:
+            del early[1:2]
+        return [*early, last]

@@ -7,6 +7,7 @@ import numpy as np
 from selmaint.optimizers.exact.core.mip import Mip
 from selmaint.optimizers.exact.core.swaps import Core
 from selmaint.optimizers.exact.core.sweep import Sweep
+from selmaint.optimizers.exact.core.tree import Tree
 from selmaint.optimizers.exact.effort import MANY_ROWS
 from selmaint.optimizers.exact.knapsack import Knapsack, NoPlanError, TooManyOptionsError
 from selmaint.optimizers.exact.options.base import Options
@@ -15,6 +16,7 @@ from selmaint.optimizers.run import OutOfTimeError
 from selmaint.problem.scoring import weighted
 from selmaint.support.values import Floats, Ints
 
+_SOLVERS: dict[str, type[Sweep | Tree | Mip]] = {"sweep": Sweep, "tree": Tree, "mip": Mip}
 _GROWTH = 3.0
 _LARGE_CORE = 3000  # beyond this, try harder on the core at hand before widening it
 
@@ -83,7 +85,8 @@ class Proof:
             if pricer.fitting is not None:
                 self.offer(self.catalogue.plan(pricer.fitting))
         on_priced()
-        prices, attempts = pricer.prices, self.catalogue.effort.attempts_for(pricer.rows)
+        prices = pricer.prices
+        attempts = self.catalogue.effort.attempts_for(pricer.rows, int(knapsack.copies.sum()))
         margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
         while self.bound < self.cutoff:
             self.run.tick()
@@ -94,7 +97,10 @@ class Proof:
             self.bound = max(self.bound, min(core.bound, outside))
             if self.bound >= self.cutoff:
                 return
-            inside = self._solve(core, *attempts[attempt])
+            if len(core) > _LARGE_CORE and "tree" in [method for method, _ in attempts[1:2]]:
+                attempt = max(attempt, 1)  # even a narrow sweep would take longer
+            method, size = attempts[attempt]
+            inside = self._solve(core, method, size)
             self.bound = max(self.bound, min(inside, outside))
             self.run.report(0.4 + 0.5 * attempt / len(attempts))
 
@@ -103,15 +109,17 @@ class Proof:
             if self.unfinished is not None:
                 can_widen = can_widen and len(core) < _LARGE_CORE
             solved = inside >= min(outside, self.cutoff) or attempt == len(attempts) - 1
-            many = pricer.rows > MANY_ROWS  # each core is then dear, so there should be few
-            if can_widen and (solved or (not attempt and not many and len(core) < _LARGE_CORE)):
-                margin = max(margin * _GROWTH ** (3 if many else 1), outside - core.bound)
+            # With a row or two, a better plan from a wider core is usually all that is lacking.
+            early = not attempt and pricer.rows <= 2 and len(core) < _LARGE_CORE
+            if can_widen and (solved or early):
+                dear = pricer.rows > MANY_ROWS or method == "tree"  # so there should be few cores
+                margin = max(margin * _GROWTH ** (3 if dear else 1), outside - core.bound)
             elif solved:
                 return
             else:
                 attempt += 1
-                if attempts[attempt][0] == "mip" and not many:
-                    margin = min(margin, needed) / _GROWTH  # a better plan would narrow the core
+                if attempts[attempt][0] == "tree" and not len(self.catalogue.unlisted):
+                    margin *= _GROWTH**3  # it hardly minds swaps that are of no use
             margin = min(margin, needed)
 
     def _first_margin(self, knapsack: Knapsack, prices: Floats) -> float:
@@ -139,7 +147,7 @@ class Proof:
 
     def _solve(self, core: Core, method: str, size: int) -> float:
         """Take the best plan that can be found in a core, and return a bound on all of them."""
-        solver = (Mip if method == "mip" else Sweep)(core, self.cutoff, self._beat, size, self.run)
+        solver = _SOLVERS[method](core, self.cutoff, self._beat, size, self.run)
         try:
             solver.solve()
         finally:

@@ -1,1 +1,1 @@
-"""The swaps that can still improve on the best plan, and two ways to choose among them."""
+"""The swaps that can still improve on the best plan, and three ways to choose among them."""

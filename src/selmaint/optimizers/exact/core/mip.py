@@ -1,4 +1,4 @@
-"""Solve a core with HiGHS, where a sweep would need too many states."""
+"""Solve a core with HiGHS, as a last resort."""
 
 from collections.abc import Callable
 
@@ -10,8 +10,6 @@ from selmaint.optimizers.exact.program import Program
 from selmaint.optimizers.run import Run
 from selmaint.support.arrays import owners
 from selmaint.support.values import Ints
-
-_LARGEST = 100.0  # HiGHS's tolerances are absolute, so each row is scaled to this coefficient
 
 
 class Mip:
@@ -25,12 +23,7 @@ class Mip:
         self.swaps: Ints | None = None
         self.bound = core.bound
         self._interruption: BaseException | None = None
-        size = np.abs(core.change).max(axis=1, initial=0)
-        self._unit = np.where(size > 0, size, 1) / _LARGEST
-        # The goal must resolve the distance to the cutoff, however small beside the swaps.
-        self._unit[0] = np.clip(
-            (cutoff - core.bound) / _LARGEST, 1e-5 * self._unit[0], self._unit[0]
-        )
+        self._unit = core.units(cutoff)
 
     def solve(self) -> None:
         core = self.core
@@ -72,11 +65,9 @@ class Mip:
         program.put(np.repeat(turns, core.lengths), swaps, 1)
         limits = program.rows(len(change) - 1, -np.inf, -core.base[1:] / unit[1:] - margin)
         program.put(limits[:, None], swaps, change[1:])
-        if few := len(limits) <= MANY_ROWS:
-            self._count_alike(program)
         answer = program.solve(
             self.run,
-            presolve="off" if few else "on",  # it would take out the counts of alike swaps
+            presolve="on" if len(limits) > MANY_ROWS else "off",
             mip_max_nodes=self._nodes,
             mip_rel_gap=0.0,
             mip_abs_gap=gap / unit[0],
@@ -87,23 +78,3 @@ class Mip:
         if answer.values is None:
             return None, bound
         return np.rint(answer.values[swaps]).astype(np.int64), bound
-
-    def _count_alike(self, program: Program) -> None:
-        """Add an integer for the net number of swaps in each cluster of nearly equal ones.
-
-        They change no solution. Branching on one swap merely brings in its near twin, whereas
-        branching on their number moves the bound.
-        """
-        core = self.core
-        sized = core.change[1:] * core.weights[1:, None]
-        grain = 0.1 * np.median(np.abs(sized[:, :50]).sum(axis=0))
-        if not grain:
-            return
-        sign = np.sign(sized[np.abs(sized).argmax(axis=0), np.arange(len(core))])
-        cells, cell = np.unique(np.round(sized * sign / grain) + 0.0, axis=1, return_inverse=True)
-        most, cell = float(core.copies.sum()), cell.ravel()
-        counted = cells.any(axis=0) & (np.bincount(cell) > 1)
-        members = np.flatnonzero(counted[cell])
-        rows = program.rows(int(counted.sum()), -most, -most)  # a column starts at 0, not at -most
-        program.put(rows, program.columns(len(rows), 2 * most, whole=True), -1)
-        program.put(rows[(np.cumsum(counted) - 1)[cell[members]]], members, sign[members])

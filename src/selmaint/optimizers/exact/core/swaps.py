@@ -40,7 +40,7 @@ class Core:
         self.base: Floats = knapsack.values[:, chosen] @ knapsack.copies
         self.base[0] += knapsack.offset
         self.base[1:] -= 1
-        self.bound = float(prices @ self.base)
+        self.bound: float = float(prices @ self.base)
         self.outside = self.bound + float(np.where(inside, np.inf, reduced).min())
 
         self.weights: Floats = np.append(1, prices[1:] + 0.01 * prices[1:].max(initial=0))
@@ -72,6 +72,14 @@ class Core:
 
     def __len__(self) -> int:
         return len(self.reduced)
+
+    def units(self, cutoff: float) -> Floats:
+        """For the goal and each row, a unit that suits HiGHS, whose tolerances are absolute."""
+        size = np.abs(self.change).max(axis=1, initial=0)
+        units: Floats = np.where(size > 0, size, 1) / 100
+        # The goal must resolve the distance to the cutoff, however small beside the swaps.
+        units[0] = np.clip((cutoff - self.bound) / 100, 1e-5 * units[0], units[0])
+        return units
 
     def options(self, swaps: Ints) -> Ints:
         """The catalogue's options in the plan that makes these swaps, which may repeat."""
