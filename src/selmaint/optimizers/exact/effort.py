@@ -24,7 +24,7 @@ class Effort:
     first_core: int = 150  # options in the first core
     # Tried in turn until one closes the core, each with its most states or nodes.
     attempts: tuple[tuple[Literal["sweep", "tree", "mip"], int], ...] = (
-        *(("sweep", 128), ("tree", 3000), ("sweep", 1024), ("sweep", 8192), ("tree", 50_000)),
+        *(("sweep", 128), ("tree", 3000), ("sweep", 1024), ("sweep", 8192), ("tree", 10_000)),
         *(("sweep", 65536), ("sweep", 500_000), ("mip", 2**31 - 1)),
     )
 
@@ -33,8 +33,6 @@ class Effort:
         *early, last = self.attempts
         if rows > MANY_ROWS:
             early = early[:2]
-        elif rows <= 2:
-            early = [attempt for attempt in early if attempt[0] == "sweep"]
-        elif subsystems <= _FEW_SUBSYSTEMS:
+        elif rows <= 2 or subsystems <= _FEW_SUBSYSTEMS:
             del early[1:2]
         return [*early, last]
