@@ -29,10 +29,10 @@ class Effort:
     )
 
     def attempts_for(self, rows: int, subsystems: int) -> list[tuple[str, int]]:
-        """Sweeps are the quicker with two rows or one, or with few subsystems."""
+        """Sweeps are the quicker with few subsystems."""
         *early, last = self.attempts
         if rows > MANY_ROWS:
             early = early[:2]
-        elif rows <= 2 or subsystems <= _FEW_SUBSYSTEMS:
+        elif subsystems <= _FEW_SUBSYSTEMS:
             del early[1:2]
         return [*early, last]

@@ -109,9 +109,7 @@ class Proof:
             if self.unfinished is not None:
                 can_widen = can_widen and len(core) < _LARGE_CORE
             solved = inside >= min(outside, self.cutoff) or attempt == len(attempts) - 1
-            # With a row or two, a better plan from a wider core is usually all that is lacking.
-            early = not attempt and pricer.rows <= 2 and len(core) < _LARGE_CORE
-            if can_widen and (solved or early):
+            if can_widen and solved:
                 dear = pricer.rows > MANY_ROWS or method == "tree"  # so there should be few cores
                 margin = max(margin * _GROWTH ** (3 if dear else 1), outside - core.bound)
             elif solved:
