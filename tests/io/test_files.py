@@ -1,8 +1,12 @@
 import json
+from io import StringIO
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import selmaint as sm
+from selmaint.io import document
 from tests.helpers import example_files, faults
 
 TOML = example_files("paper-3a")["source"].read_text().replace("Paper example", "Café")
@@ -71,3 +75,27 @@ def test_a_file_over_the_size_limit_is_refused(tmp_path):
     with (tmp_path / "huge.json").open("wb") as file:
         file.truncate(256 * 2**20 + 1)
     assert "limit of 256 MB" in faults(sm.load, tmp_path / "huge.json")[0]
+
+
+@pytest.mark.parametrize("name", ["P1", "plant:P1", 'P": 1', "two\nlines"])
+@pytest.mark.parametrize("colon", [":", "\n\t:"])
+def test_no_id_hides_a_repeated_key_or_is_taken_for_one(data, name, colon):
+    data["components"][0]["id"] = name
+    text = json.dumps(data, separators=(",", colon))
+    assert sm.load(StringIO(text)).system.components[0].id == name
+    twice = text.replace('"subsystem"', f'"state"{colon}2,"subsystem"', 1)
+    assert faults(sm.load, StringIO(twice))[0].endswith('key "state" is given twice; keep one')
+
+
+_VALUES = st.none() | st.booleans() | st.integers() | st.floats(-1e300, 1e300) | st.text()
+
+
+@given(st.lists(st.dictionaries(st.sampled_from(["a", "b, c"]), _VALUES), min_size=1))
+def test_records_are_written_one_to_a_line_as_json_writes_them(records):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(document, "_BATCH", 2)
+        text = document.to_json({"records": records})
+    assert len(text.splitlines()) == len(records) + 4
+    for written, record in zip(json.loads(text)["records"], records, strict=True):
+        assert written == record
+        assert all(type(written[key]) is type(value) for key, value in record.items())

@@ -7,6 +7,7 @@ import time
 import tracemalloc
 
 import attrs
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -20,6 +21,7 @@ from selmaint.optimizers.exact import program
 from selmaint.optimizers.exact.effort import Effort
 from selmaint.optimizers.exact.highs import new_highs
 from selmaint.optimizers.exact.optimizer import prove
+from selmaint.optimizers.exact.options.catalogue import Catalogue
 from selmaint.optimizers.run import Run
 from selmaint.problem.evaluator import Evaluator
 from selmaint.testing import problems, systems
@@ -282,3 +284,10 @@ def test_a_repair_that_unlike_subsystems_share_is_spread_among_them(effort, budg
     result = sm.solve(problem, Tuned(EFFORTS[effort]))
     assert len(result.plan.actions) == budget // 9
     assert_same(result, sm.solve(problem, "exhaustive"))
+
+
+@given(problems(features="all"))
+def test_listed_options_have_the_amounts_that_the_evaluator_gives(problem):
+    catalogue = Catalogue(Run(problem, None), Effort())
+    lineup, targets = catalogue.spelt_out(np.arange(len(catalogue.kind)))
+    np.testing.assert_allclose(catalogue.amounts, catalogue.evaluator.on(lineup)(targets), 1e-12)

@@ -66,3 +66,9 @@ def test_an_optimizers_field_called_level_is_checked(cli, paper, fresh_registrie
     sm.register("guess", Guess)
     done = cli("solve", paper.to_dict(), "--optimizer", "guess", "--set", "level=high")
     assert "expected a whole number" in done.stderr
+
+
+def test_a_plot_does_not_replace_a_problem(cli, paper, tmp_path):
+    (tmp_path / "plant.svg").write_text(json.dumps(paper.to_dict()))
+    done = cli("compare", "plant.svg", "--optimizer", "exact", "--plot", "plant.svg")
+    assert "is one of the input files" in done.stderr

@@ -40,7 +40,9 @@ def test_worst_first_follows_its_definition(problem):
     for c in sorted(components, key=lambda c: (c.state, -c.criticality)):
         if sm.evaluate(lax, tried := targets | {c.id: allowed(c)[-1]}).feasible:
             targets = tried
-    plan, result = sm.evaluate(problem, targets), sm.solve(problem, "worst-first")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("selmaint.optimizers.worst_first._AT_ONCE", 2)
+        plan, result = sm.evaluate(problem, targets), sm.solve(problem, "worst-first")
     assert result.status == ("feasible" if plan.feasible else "unknown")
     assert result.plan == (plan if plan.feasible else None)
 

@@ -107,3 +107,9 @@ def test_with_words_for_states_a_number_is_refused(paper):
     named = attrs.evolve(paper, states=states, objective=sm.MaxReliability("good"))
     assert sm.evaluate(named, {"A2": "fair"}).targets == {"A2": "fair"}
     assert "unknown state 2" in faults(sm.evaluate, named, {"A2": 2})[0]
+
+
+def test_a_plan_in_several_chunks_has_the_same_figures(monkeypatch):
+    plan = sm.solve(sm.synthetic_plant(60)).plan
+    monkeypatch.setattr("selmaint.problem.evaluator.CHUNK", 7)
+    assert sm.evaluate(sm.synthetic_plant(60), plan) == plan

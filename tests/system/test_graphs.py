@@ -103,3 +103,8 @@ def test_the_graph_is_frozen_and_has_few_edges():
 
 def test_a_long_series_needs_no_recursion():
     assert len(sm.System.from_graph(nx.path_graph(pumps(3000), nx.DiGraph)).subsystems) == 3000
+
+
+def test_an_edge_may_hold_an_equal_copy_of_a_node():
+    graph = nx.DiGraph([(a, J), (b, sm.Junction("J")), (sm.Junction("J"), c)])
+    assert sm.System.from_graph(graph) == sm.System.from_block(sm.Series(sm.Parallel(a, b), c))

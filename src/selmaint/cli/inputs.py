@@ -198,7 +198,7 @@ class Inputs:
 def check_no_input(path: Any, inputs: Iterable[Any]) -> None:
     for other in filter(None, inputs) if path else ():
         if os.path.isfile(path) and os.path.isfile(other) and Path(path).samefile(other):  # noqa: PTH113
-            raise InputError("is one of the input files; choose another --output", path_name(path))
+            raise InputError("is one of the input files; choose another path", path_name(path))
 
 
 def _given(kind: str, given: list[str], option: str) -> str:

@@ -32,8 +32,13 @@ def _structure(problem: Problem) -> list[str]:
         whole = "A site" if sites else "For `loss`, the whole"
         return [alone, *([f"{whole} is in the state of its worst asset."] if as_sites else [])]
     alike: dict[tuple[type[Rule], str], list[str]] = defaultdict(list)
-    for subsystem in subsystems:
-        alike[type(rule_of(subsystem)), _when(subsystem, evaluator.scale)].append(title(subsystem))
+    said: dict[tuple[Rule, int], str] = {}  # of subsystems with no inner block, which are most
+    flat = (evaluator.layout.block_count == 1).tolist()
+    for subsystem, is_flat in zip(subsystems, flat, strict=True):
+        shape = rule_of(subsystem), len(subsystem.members) * is_flat
+        if not (is_flat and shape in said):
+            said[shape] = _when(subsystem, evaluator.scale)
+        alike[type(shape[0]), said[shape]].append(title(subsystem))
     if len(alike) > _MOST_SENTENCES:
         detailed, alike = alike, defaultdict(list)
         for (kind, words), names in detailed.items():

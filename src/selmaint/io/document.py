@@ -117,7 +117,8 @@ def _block(value: Any) -> list[str]:
 
 def _lines(records: Sequence[Any]) -> str:
     """A comma and a line for each. Where they have the same keys, columns are much quicker."""
-    if set(map(type, records)) != {dict} or not records[0] or len(set(map(tuple, records))) > 1:
+    keys = set().union(*records) if set(map(type, records)) == {dict} else ()
+    if not keys or set(map(len, records)) != {len(keys)}:
         return "".join(f",\n    {_dump(record)}" for record in records)
     columns: list[Iterable[str]] = []
     for key in records[0]:

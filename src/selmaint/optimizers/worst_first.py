@@ -12,7 +12,7 @@ from selmaint.problem.pools import Family
 from selmaint.support.arrays import chunks
 from selmaint.support.values import Ints
 
-_AT_ONCE = 20_000  # components between looks at the clock
+_AT_ONCE = 2000  # components between looks at the clock
 
 
 @attrs.frozen
@@ -46,6 +46,7 @@ def worst_first(run: Run) -> Ints:
             break
         run.report(some.start / len(order))
         taken = []
+        accounts = [[count for count in counts if not count.is_over()] for counts in accounts]
         for at in order[some].tolist():
             after = []
             for room, counts in zip(left, accounts, strict=True):
@@ -86,10 +87,15 @@ class _Count:
     def __init__(self, family: Family, run: Run) -> None:
         each = np.arange(run.layout.size)
         old, new = (family.pool[each, ends] for ends in (run.layout.lowest, run.layout.highest))
+        self._grows = bool((old <= new).all())
         self._old, self._new = old.tolist(), new.tolist()
         self._count = np.bincount(old, minlength=len(family.size)).tolist()
         self._start, self._size = family.start.tolist(), family.size.tolist()
         self._steps: list[float] = np.diff(family.excess).tolist()
+
+    def is_over(self) -> bool:
+        """Whether it is one pool, such as the set-up of the whole system, and that is paid."""
+        return len(self._size) == 2 and self._count[1] >= self._size[1] and self._grows
 
     def rise(self, at: int) -> float:
         old, new, count, rise = self._old[at], self._new[at], self._count, 0.0

@@ -18,7 +18,7 @@ from selmaint.support.values import Floats, Ints
 
 _SOLVERS: dict[str, type[Sweep | Tree | Mip]] = {"sweep": Sweep, "tree": Tree, "mip": Mip}
 _GROWTH = 3.0
-_LARGE_CORE = 3000  # beyond this, try harder on the core at hand before widening it
+_LARGE_CORE = 3000  # swaps
 
 
 class Proof:

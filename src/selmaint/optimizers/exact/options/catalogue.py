@@ -87,7 +87,7 @@ class Catalogue(Options):
         telling = np.arange(len(self.ledger)) != self.ledger.repairs
         telling[self.evaluator.curves.variable] = True
         done = stored = 0
-        for some in chunks(sizes * width[own], CHUNK):
+        for some in chunks(sizes * width[own], 2 * CHUNK):
             self.run.tick()
             kind, number = (
                 np.repeat(wanted[own[some]], sizes[some]),
