@@ -19,9 +19,7 @@ _AT_ONCE = 2000  # components between looks at the clock
 class WorstFirst(BuiltIn):
     """Repairs the worst components first, while the resources last. Its name is `worst-first`.
 
-    After the mandatory work, it takes components from the worst state up, then by higher
-    criticality, then in order. Each goes to its best allowed state, or is skipped if that does not
-    fit. It proves nothing, ignores `start`, and finds no plan if its own misses another limit.
+    It proves nothing, ignores `start`, and finds no plan if its own misses another limit.
     """
 
     def _optimize(self, run: Run) -> Outcome:
