@@ -65,6 +65,16 @@ def bulk(seed, size, goal="p1low", share=0.4, *, types=8, **shape):
     return data | {"limits": limits_for(data, goal, share, shape.get("top", 3))}
 
 
+def loose(seed, size, share=0.2):
+    """The least cost, with loose floors that bind at every level."""
+    return plant(seed, size, "p3", share)
+
+
+def graded(seed, size, share=0.3):
+    """The least cost, with 3 types and 7 states, and a floor at every level."""
+    return plant(seed, size, "p3", share, types=3, top=6)
+
+
 def portfolio(seed, size, share=0.2, *, types=30, top=4):
     """Assets that stand alone, each with its own size and criticality."""
     rng = Random(seed)

@@ -10,10 +10,23 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import peer
 from benchmarks.measure import command, loss, row, solve_data, solve_file, table, timed
-from benchmarks.plants import AWKWARD, GOALS, bulk, demand, need, plant, portfolio, stocked
+from benchmarks.plants import (
+    AWKWARD,
+    GOALS,
+    bulk,
+    demand,
+    graded,
+    loose,
+    need,
+    plant,
+    portfolio,
+    stocked,
+)
 
 SHARES = (0.3, 0.6, 0.9)
 RECIPES = [
+    (loose, 10_000, (0.1, 0.2)),
+    *((graded, size, (0.3, 0.6)) for size in (1000, 10_000)),
     (need, 10_000, (0.45, 0.6)),
     (demand, 4000, (0.45, 0.6)),
     (portfolio, 10_000, (0.2, 0.4)),

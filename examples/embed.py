@@ -56,8 +56,8 @@ def plan_break(db, budget):
         case "infeasible":
             print(f"No plan fits. {result.message}")
             return 3
-        case "unknown":
-            print("No plan was found in time. Allow longer, or ease the limits.")
+        case "unknown" | "feasible" if not result.value:  # no plan, or one with no reliability
+            print("No useful plan was found in time. Allow longer, or ease the limits.")
             return 3
         case "feasible":
             print(f"A better plan may exist. {result.message}")

@@ -331,3 +331,8 @@ def test_a_data_frames_repeated_column_is_not_dropped(data):
         [["P1", "pump", 0, 2, "a"]], columns=["id", "type", "state", "state", "system"]
     )
     assert faults(sm.load, data, components=frame)[0].endswith("the state column; rename one")
+
+
+def test_advice_after_a_question_is_a_new_sentence(data):
+    rows = [{"id": "P1", "type": "pmp", "state": 0, "subsystem": "pumping"}]
+    assert 'did you mean "pump"? To leave out' in faults(sm.load, data, components=rows)[0]

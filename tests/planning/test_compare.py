@@ -41,7 +41,7 @@ def test_runs_stop_at_equal_evaluations_and_are_set_against_the_optimum():
 )
 def test_the_heuristics_spend_the_evaluations_that_they_are_given(optimizer):
     (trial,) = sm.compare([sm.synthetic_plant(40)], [optimizer], evaluations=20_000).trials
-    assert 18_000 <= trial.result.evaluations <= 21_000
+    assert 19_900 <= trial.result.evaluations <= 21_000
     assert trial.result.stop_reason == "evaluation-limit"
     assert trial.result.message.startswith("Stopped at the limit on evaluations.")
 

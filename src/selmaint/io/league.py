@@ -24,6 +24,6 @@ def _figures(trials: list[Trial]) -> tuple[str | None, ...]:
         return "declined", None, None, None
     gaps = [trial.gap for trial in trials if trial.gap is not None]
     ends = (median(gaps), max(gaps)) if gaps else ()
-    shown = ["none" if math.isinf(gap) else f"{gap:.2%}" for gap in ends]
+    shown = ["infinite" if math.isinf(gap) else f"{gap:.2%}" for gap in ends]
     seconds, count = median(r.seconds for r in results), median(r.evaluations for r in results)
     return *(shown or ("optimum unknown", None)), f"{seconds:.2f}", f"{count:,.0f}"

@@ -94,7 +94,7 @@ class Genetic(BuiltIn):
 
     def _textbook(self, run: Run) -> Outcome:
         rng, count, size = run.rng, self.population or 50, len(run.layout.lowest)
-        pace = Pace(run, self.generations or 100)
+        pace = Pace(run, self.generations or 100, finish=1)
         plans = run.random_plans(count)
         if run.start is not None:
             plans[0] = run.start

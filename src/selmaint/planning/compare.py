@@ -35,7 +35,8 @@ class Trial:
         seed: Its seed.
         result: What `solve` returned, or `None` if the optimizer declined.
         gap: How far its loss is above the proven optimum, as a share of that. It is `inf` if it has
-            no plan, and `None` if it declined or no optimum was proven within a minute.
+            no plan, or one with a reliability of 0, and `None` if it declined or no optimum was
+            proven within a minute.
     """
 
     problem: str
@@ -89,8 +90,6 @@ def compare(
     executor: Executor | None = None,
 ) -> Comparison:
     """Run each optimizer on each problem with each seed, and set it against the proven optimum.
-
-    A limit only shortens a run. For equal effort, give each optimizer more work than it can finish.
 
     Args:
         problems: The problems, or problems by label.

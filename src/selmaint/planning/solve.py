@@ -48,8 +48,9 @@ def solve(
         time_limit: Seconds after which to return the best plan so far.
         start: A plan to start from, or targets by component id. If it meets the limits, no
             built-in optimizer but `worst-first` returns a worse one.
-        progress: Called now and then during the search. To stop early and keep the best plan
-            so far, raise `KeyboardInterrupt` from it.
+        progress: Called at least once a second, and at times a thousand times, so keep it quick.
+            To stop a search that has not ended and keep its best plan, raise `KeyboardInterrupt`
+            from it. Any other exception from it reaches you.
 
     Raises:
         InputError: An argument is wrong.

@@ -47,7 +47,7 @@ class Result:
         problem: The problem that was solved.
         status: `"optimal"` (proven, within a relative gap of 1e-6), `"feasible"` (meets the
             limits), `"infeasible"` (proven) or `"unknown"` (nothing found and nothing proven).
-        optimizer: The name of the optimizer that did the work.
+        optimizer: The name of the optimizer that did the work; if interrupted, of the one chosen.
         plan: The best plan found, or `None`.
         value: The objective's value for the plan, such as its reliability or its cost.
         bound: A value that no plan can beat, where one is known.

@@ -193,6 +193,8 @@ def convergence(
         look: dict[str, Any] = {"color": colours[name]} if name in colours else {"label": name}
         (line,) = ax.plot(*steps.reshape(-1, 2).T, ".-", drawstyle="steps-post", **look)
         colours[name] = line.get_color()
+        for last, value in steps[-1:]:  # the rest of the run found nothing better
+            ax.hlines(value, last, max(run.evaluations, last), colors=[colours[name]])
     ax.set_xscale("log" if any(run.history for _, run in runs) else "linear")
     legend(ax)
     goal = aim(runs[0][1].problem) if runs else "best"

@@ -38,6 +38,13 @@ def listing(values: Sequence[Any], most: int = 12) -> str:
     return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
 
 
+def advised(message: str, advice: str) -> str:
+    """A message with further advice, which starts with "; " if there is any."""
+    if advice and message.endswith("?"):
+        return f"{message} {advice[2].upper()}{advice[3:]}"
+    return message + advice
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

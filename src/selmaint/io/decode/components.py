@@ -10,7 +10,7 @@ import attrs
 from selmaint.errors import Fault, Faults, InputError
 from selmaint.io.decode.keys import check_keys, label, mapping
 from selmaint.support.values import EMPTY, number, positive, unchecked
-from selmaint.support.wording import Known, show
+from selmaint.support.wording import Known, advised, show
 from selmaint.system.component import Component, ComponentType, check_bounds, extra_text
 from selmaint.system.states import Scale
 from selmaint.system.system import NO_SITE
@@ -125,8 +125,8 @@ def decode_components(
     _check_rows(found, scale, entries, wrong)
     for at, key, error in sorted(wrong, key=itemgetter(0)):
         advice = entries.advice(at, key)
-        advised = (Fault(fault.place, fault.message + advice) for fault in error.faults)
-        entries.faults.absorb(InputError(advised), entries.place(at, key))
+        faults = (Fault(fault.place, advised(fault.message, advice)) for fault in error.faults)
+        entries.faults.absorb(InputError(faults), entries.place(at, key))
 
     ids, homes = found["id"], found.pop("subsystem", [None] * count)
     if wrong or not sound:

@@ -30,9 +30,7 @@ _TIE_GAP = 1e-11  # well inside the 1e-9 at which two plans count as equally goo
 class Exact(BuiltIn):
     """Proves the optimum of a linear objective, under any saving model. Its name is `exact`.
 
-    Among equally good plans it returns the cheapest, and then the quickest. That is guaranteed
-    up to 100 components, unless batches are wider than a subsystem. It declines an objective
-    without `weights`, and a subsystem with too many options even to search.
+    It declines an objective without `weights`, and a subsystem with too many options to search.
     """
 
     def _optimize(self, run: Run) -> Outcome:

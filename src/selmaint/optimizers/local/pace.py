@@ -11,14 +11,17 @@ from selmaint.optimizers.run import Run
 from selmaint.optimizers.trim import trimmed_best
 from selmaint.problem.result import StopReason
 
-_HEAD_START, _FINISH = 0.15, 0.9  # shares of a limit; what follows is left for polishing
+_HEAD_START = 0.15  # a share of a limit
 
 
 class Pace:
-    """Yields how far a run has come, from 0 towards 1, once for each step."""
+    """Yields how far a run has come, from 0 towards 1, once for each step.
 
-    def __init__(self, run: Run, steps: int) -> None:
-        self._run, self._steps = run, steps
+    The last step is by the share `finish` of a limit, which leaves the rest for polishing.
+    """
+
+    def __init__(self, run: Run, steps: int, finish: float = 0.9) -> None:
+        self._run, self._steps, self._finish = run, steps, finish
         self._began = time.monotonic()
 
     def __iter__(self) -> Iterator[float]:
@@ -31,7 +34,7 @@ class Pace:
                 "evaluation-limit": (run.evaluations - spent) / evaluations,
             }
             nearest = max(used, key=used.__getitem__)
-            by_limit = (used[nearest] - _HEAD_START) / (_FINISH - _HEAD_START)
+            by_limit = (used[nearest] - _HEAD_START) / (self._finish - _HEAD_START)
             hurried_by = nearest if by_limit > step / self._steps else hurried_by
             if by_limit >= 1:
                 break
