@@ -5,7 +5,6 @@ from typing import Literal
 import attrs
 
 MANY_ROWS = 6  # with more limits than this, wide sweeps are not worth trying
-_FEW_SUBSYSTEMS = 50
 
 
 @attrs.frozen(kw_only=True)
@@ -22,17 +21,15 @@ class Effort:
     branches: int = 3000  # the most knapsacks that branching may take
     few_plans: int = 200_000  # with pools and no more plans than this, each is simply tried
     first_core: int = 150  # options in the first core
-    # Tried in turn until one closes the core, each with its most states or nodes.
+    # Tried in turn until one closes the core, each with its most states or nodes. Neither a sweep
+    # nor a tree is always the quicker, so they alternate.
     attempts: tuple[tuple[Literal["sweep", "tree", "mip"], int], ...] = (
-        *(("sweep", 128), ("tree", 3000), ("sweep", 1024), ("sweep", 8192), ("tree", 10_000)),
-        *(("sweep", 65536), ("sweep", 500_000), ("mip", 2**31 - 1)),
+        *(("sweep", 128), ("tree", 600), ("sweep", 1024), ("sweep", 8192), ("tree", 3000)),
+        *(("sweep", 65536), ("tree", 30_000), ("sweep", 500_000), ("mip", 2**31 - 1)),
     )
 
-    def attempts_for(self, rows: int, subsystems: int) -> list[tuple[str, int]]:
-        """Sweeps are the quicker with few subsystems."""
+    def attempts_for(self, rows: int) -> list[tuple[str, int]]:
         *early, last = self.attempts
         if rows > MANY_ROWS:
-            early = early[:2]
-        elif subsystems <= _FEW_SUBSYSTEMS:
-            del early[1:2]
+            early[1:] = [attempt for attempt in early[1:] if attempt[0] == "tree"][1:2]
         return [*early, last]

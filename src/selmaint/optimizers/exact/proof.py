@@ -85,8 +85,7 @@ class Proof:
             if pricer.fitting is not None:
                 self.offer(self.catalogue.plan(pricer.fitting))
         on_priced()
-        prices = pricer.prices
-        attempts = self.catalogue.effort.attempts_for(pricer.rows, int(knapsack.copies.sum()))
+        prices, attempts = pricer.prices, self.catalogue.effort.attempts_for(pricer.rows)
         margin, searched, attempt = self._first_margin(knapsack, prices), -1.0, 0
         while self.bound < self.cutoff:
             self.run.tick()

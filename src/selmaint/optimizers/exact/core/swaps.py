@@ -65,7 +65,7 @@ class Core:
         order = np.lexsort((leaders, np.minimum.reduceat(slope, starts)[leaders]))
         self.lengths: Ints = lengths[leaders[order]]
         self.copies: Ints = copies[order]
-        self.starts = offsets(self.lengths)[:-1]
+        self.starts: Ints = offsets(self.lengths)[:-1]
         self._swaps = ranges(starts[leaders[order]], self.lengths)
         self.change: Floats = change[:, self._swaps]
         self.reduced: Floats = reduced[self._swaps]

@@ -19,6 +19,7 @@ from selmaint.support.arrays import owners
 from selmaint.support.values import Floats, Ints
 
 _MOST_COUNTS = 50_000_000  # in the cuts of all nodes
+_MANY_TURNS = 300
 _SLIGHT = 1e-3  # a price that stands in for none
 
 
@@ -30,7 +31,9 @@ class Tree:
     ) -> None:
         self.core, self.cutoff, self.beat, self.run = core, cutoff, beat, run
         self.swaps: Ints | None = None
-        self._nodes = min(nodes, _MOST_COUNTS // (len(core) + 1))
+        # A core of few turns is swept in a moment, so it is worth fewer nodes.
+        worth = nodes * min(len(core.starts) / _MANY_TURNS, 1)
+        self._nodes = min(worth, _MOST_COUNTS / (len(core) + 1))
         self._units, self._order = core.units(cutoff), count(1)
         self._waiting: list[tuple[float, int, tuple[Cut, ...]]] = [(core.bound, 0, ())]
         self._dropped = np.inf
