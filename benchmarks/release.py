@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measure import process, row, table
 from benchmarks.plants import GOALS, plant
+from benchmarks.proofs import SHARES
 
 FIRST_RELEASE = "11297e1"
 _ROOT = Path(__file__).parent.parent
@@ -32,7 +33,7 @@ def beside_release(seeds, scale):
         large, huge, middling = (max(round(size * scale**1.5), 20) for size in (1e5, 1e6, 1e4))
         as_json = "-m", "selmaint", "solve", "--format", "json"
         for label, words, recipes in (
-            ("`solve` to JSON", as_json, product(seeds, [large], GOALS)),
+            ("`solve` to JSON", as_json, product(seeds[:1], [large], GOALS, SHARES)),
             ("`solve` to JSON", as_json, product(seeds[:1], [huge], ("p1", "p3"))),
             ("`solve` to a printed plan", as_json[:3], product(seeds[:1], [large], GOALS)),
             ("`from_graph`", ("-c", _FROM_GRAPH), product(seeds, [large])),

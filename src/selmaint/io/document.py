@@ -5,8 +5,6 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, repeat
-from operator import itemgetter
 from typing import Any
 
 from selmaint.errors import Faults, InputError
@@ -120,11 +118,13 @@ def _lines(records: Sequence[Any]) -> str:
     keys = set().union(*records) if set(map(type, records)) == {dict} else ()
     if not keys or set(map(len, records)) != {len(keys)}:
         return "".join(f",\n    {_dump(record)}" for record in records)
-    columns: list[Iterable[str]] = []
-    for key in records[0]:
-        before = ", " if columns else ",\n    {"
-        columns += repeat(f"{before}{_dump(key)}: "), _column(list(map(itemgetter(key), records)))
-    return "".join(chain.from_iterable(zip(*columns, repeat("}"))))
+    width = 2 * len(keys) + 1
+    pieces = ["}"] * (width * len(records))
+    for at, key in enumerate(records[0]):
+        before = ", " if at else ",\n    {"
+        pieces[2 * at :: width] = [f"{before}{_dump(key)}: "] * len(records)
+        pieces[2 * at + 1 :: width] = _column([record[key] for record in records])
+    return "".join(pieces)
 
 
 def _column(values: list[Any]) -> Iterable[str]:

@@ -18,7 +18,7 @@ from selmaint.support.values import (
     text,
 )
 from selmaint.support.wording import show
-from selmaint.system.matrices import read_type, size_of
+from selmaint.system.matrices import read_transition, read_type, size_of
 from selmaint.system.states import Scale
 
 MOST_COMPONENTS = 1_000_000
@@ -66,7 +66,13 @@ class ComponentType:
         with located(f"type {show(self.name)}", ", "):
             with located("transition"):
                 scale = Scale(size_of(self.transition))
-            checked = read_type(self.name, {key: getattr(self, key) for key in TYPE_KEYS}, scale)
+            faults, checked = Faults(), dict[str, Any]()
+            with faults.under():
+                owner = f"types.{self.name}"
+                checked["transition"] = read_transition(self.transition, scale, False, owner)
+            with faults.under():
+                checked |= read_type({key: getattr(self, key) for key in TYPE_KEYS}, scale)
+            faults.raise_any()
         for field, value in checked.items():
             object.__setattr__(self, field, value)
 
@@ -75,7 +81,7 @@ TYPE_KEYS = tuple(attrs.fields_dict(ComponentType))[1:]
 
 
 def checked_type(name: str, fields: Mapping[str, Any]) -> ComponentType:
-    """A type from what `read_type` has returned, without checking that again."""
+    """A type from fields that have been read, without checking them again."""
     kind = object.__new__(ComponentType)
     for field, value in {"name": name, **fields}.items():
         object.__setattr__(kind, field, value)

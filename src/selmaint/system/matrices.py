@@ -192,15 +192,10 @@ def read_uses(given: Any, scale: Scale, best_first: bool) -> Mapping[str, Matrix
     return FrozenMap(uses)
 
 
-def read_type(
-    name: str, given: Mapping[str, Any], scale: Scale, best_first: bool = False
-) -> dict[str, Any]:
-    """The fields of a component type."""
+def read_type(given: Mapping[str, Any], scale: Scale, best_first: bool = False) -> dict[str, Any]:
+    """The fields of a component type, but for its transition."""
     faults, amounts = Faults(), {}
     fields: dict[str, Any] = dict.fromkeys(_BY_STATE)
-    with faults.under():
-        wear = given["transition"]
-        fields["transition"] = read_transition(wear, scale, best_first, f"types.{name}")
     untimed = given.get("time") is None or isinstance(given["time"], Untimed)
     for place in ("cost",) if untimed else ("cost", "time"):
         with faults.under():

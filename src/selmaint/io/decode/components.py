@@ -78,7 +78,7 @@ def file_entries(items: Sequence[Any], faults: Faults, needs_subsystem: bool) ->
     columns = {}
     for key in KEYS:
         if key in shared:
-            columns[key] = list(map(itemgetter(key), items))
+            columns[key] = [item[key] for item in items]
         elif key in required or key in used:
             missing = REPORTED if key in required else ABSENT
             columns[key] = [item.get(key, missing) for item in items]

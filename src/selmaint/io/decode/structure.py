@@ -3,7 +3,6 @@
 from collections import defaultdict, deque
 from collections.abc import Mapping
 from itertools import repeat
-from operator import attrgetter
 from typing import Any
 
 import attrs
@@ -47,7 +46,7 @@ def by_subsystem(
     if register.components is None:
         return None
     members: dict[tuple[str | None, Any], list[Component]] = defaultdict(list)
-    homes = zip(map(attrgetter("site"), register.components), register.subsystems, strict=True)
+    homes = zip([c.site for c in register.components], register.subsystems, strict=True)
     deque(map(list.append, map(members.__getitem__, homes), register.components), maxlen=0)
     doubts = Faults()
     for one, other in look_alikes(dict(zip(members, map(len, members.values()), strict=True))):

@@ -75,13 +75,11 @@ def decode_types(
             with faults.under(place):
                 transition = _transition(name, given, wear, tabled)
             whole = transition is not None and "cost" in found
-            # Stand-ins for what is missing, so that the rest is still checked.
-            found["transition"] = turned(transition or np.eye(scale.count).tolist())
-            if "cost" not in found:
+            if "cost" not in found:  # a stand-in, so that the rest is still checked
                 found |= {"cost": np.zeros((scale.count, scale.count)), "time": None}
-            fields = read_type(name, found, scale, best_first)
+            fields = read_type(found, scale, best_first)
             if whole and len(faults) == before:
-                types[name] = checked_type(name, fields)
+                types[name] = checked_type(name, fields | {"transition": transition})
     return types
 
 

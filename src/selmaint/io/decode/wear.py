@@ -33,7 +33,7 @@ class Wear:
     interpolated: list[str] = attrs.field(factory=list)
 
     def transition(self, name: str, given: Mapping[str, Any]) -> Any:
-        """Worst state first. `given` has at least one of `WAYS`."""
+        """Checked, and worst state first. `given` has at least one of `WAYS`."""
         ways = [key for key in WAYS if given.get(key) is not None]
         period = given.get("period")
         if len(ways) > 1:
@@ -51,11 +51,14 @@ class Wear:
         with located("period"):
             matrix, interpolated = from_period(np.array(rows), self._length() / positive(period))
         self.interpolated += [name] * interpolated
-        return matrix.tolist()
+        return self._tidied(matrix)
 
     def at_rates(self, rates: Floats, place: str) -> Any:
         with located(place):
-            return from_rates(rates, self._length()).tolist()
+            return self._tidied(from_rates(rates, self._length()))
+
+    def _tidied(self, matrix: Floats) -> Any:
+        return read_transition(matrix.tolist(), self.scale, False, "types")
 
     def _length(self) -> float:
         if self.mission is None:
