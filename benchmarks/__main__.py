@@ -1,4 +1,4 @@
-"""Print every benchmark as a Markdown table. A full run takes about half an hour."""
+"""Print every benchmark as a Markdown table. A full run takes under an hour."""
 
 import os
 import platform
